@@ -1,0 +1,1 @@
+"""The `slf` command: it parses, calls and prints."""

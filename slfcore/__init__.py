@@ -1,0 +1,1 @@
+"""Load forecasts for a power system."""

@@ -1,0 +1,1 @@
+"""Thin, retried Prefect steps over slfcore."""
