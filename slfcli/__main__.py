@@ -1,0 +1,3 @@
+from slfcli.main import main
+
+main()

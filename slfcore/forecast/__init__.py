@@ -1,0 +1,1 @@
+"""Issues one plan from a History."""

@@ -1,0 +1,1 @@
+"""The steps of unattended operation, over one home."""
