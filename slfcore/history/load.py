@@ -12,6 +12,7 @@ import pandas as pd
 from slfcore import timeline
 from slfcore.arrays import Bools, Floats, Ints
 from slfcore.history.cleaning import find_suspect, repair_gaps
+from slfcore.history.resolution import spread_hours
 from slfcore.timeline import DAY_MINUTES, RESOLUTIONS_MINUTES
 
 _WEEK_MINUTES = 7 * DAY_MINUTES
@@ -131,20 +132,12 @@ class LoadSeries:
                 use &= np.isfinite(by_hour_mw[:, 0])
             merged_mw[use], from_hours[use] = by_hour_mw[use], length == 60
             has_measurement |= good
+        if per_hour == 1:
+            return merged_mw.ravel(), merged_mw.ravel()
         mean_mw = merged_mw.mean(axis=1)
         before_mw, after_mw = np.r_[np.nan, mean_mw[:-1]], np.r_[mean_mw[1:], np.nan]
         settled_mw, provisional_mw = (
-            np.where(from_hours[:, None], _spread_hours(before_mw, mean_mw, following, per_hour), merged_mw)
+            np.where(from_hours[:, None], spread_hours(before_mw, mean_mw, following, per_hour), merged_mw)
             for following in (after_mw, mean_mw)
         )
         return settled_mw.ravel(), provisional_mw.ravel()
-
-
-def _spread_hours(before_mw: Floats, hour_mw: Floats, after_mw: Floats, per_hour: int) -> Floats:
-    """Spread each hour along the parabola through its neighbours' means, keeping its own mean."""
-    rise_in, rise_out = np.nan_to_num(hour_mw - before_mw), np.nan_to_num(after_mw - hour_mw)
-    offset = (np.arange(per_hour) + 0.5) / per_hour - 0.5
-    bend = offset**2 - np.mean(offset**2)
-    return (
-        hour_mw[:, None] + np.outer(rise_in + rise_out, offset / 2) + np.outer(rise_out - rise_in, bend / 2)
-    )
