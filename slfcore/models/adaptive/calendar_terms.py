@@ -1,0 +1,119 @@
+"""The regression's terms that are known in advance: weekdays, seasons, holidays and the trend."""
+
+import numpy as np
+
+from slfcore.arrays import Bools, Floats, Ints
+from slfcore.days import Calendar, Days
+from slfcore.models.adaptive.regression import Term
+
+_MARGIN_DAYS = 7
+_YEAR_DAYS = 365.2425
+_DRIFT_AGES_DAYS = np.array([0, 120, 365, 730, 1460, 2920])
+_LEVEL_STEP_DAYS = 120
+
+
+def waves(days: Ints, *orders: int) -> Floats:
+    """Return [column, day] of annual cosines and sines."""
+    angle = np.outer(orders, days * (2 * np.pi / _YEAR_DAYS))
+    return np.concatenate([np.cos(angle), np.sin(angle)])
+
+
+def crossed(left: Floats | Bools, right: Floats | Bools) -> Floats:
+    """Return the product of every column of one [column, day] with every column of another."""
+    return np.multiply(left[:, None], right[None], dtype=np.float64).reshape(-1, *left.shape[1:])
+
+
+def drift(days: Ints, fitted_on: int, ages: Ints = _DRIFT_AGES_DAYS) -> Floats:
+    """Return ramps into the past which, under a ridge, make a coefficient a yearly random walk."""
+    span = np.diff(ages)[:, None]
+    return np.clip((fitted_on - days - ages[:-1, None]) / span, 0, 1) * np.sqrt(span / _YEAR_DAYS)
+
+
+def calendar_terms(calendar: Calendar, first: int, stop: int, fitted_on: int) -> list[Term]:
+    """Return the terms of the days from ``first`` up to ``stop``."""
+    around = calendar.days(first - _MARGIN_DAYS, stop + _MARGIN_DAYS)
+    days = around[_MARGIN_DAYS:-_MARGIN_DAYS]
+    # A holiday starts out as the week's last day of rest, so one never seen is still forecast low.
+    rest_day = around.weekday[around.weekend].max(initial=0)
+    weekday = np.where(days.holiday, rest_day, days.weekday) == np.arange(7)[:, None]
+    after_rest = days.working & ~_shifted(around.working, 1)
+    kinds = np.stack([~days.working, weekday[rest_day], after_rest])
+    season, ramps = waves(days.number, 1), drift(days.number, fitted_on)
+    level_ages = np.arange(0, fitted_on - first + _LEVEL_STEP_DAYS, _LEVEL_STEP_DAYS)
+    summer_time = days.summer_time[None] * 1.0
+    return [
+        Term(10, np.ones((1, len(days))), "level"),
+        Term(0.02, drift(days.number, fitted_on, level_ages), "level"),
+        Term(0.15, kinds * 1.0),
+        Term(0.02, weekday * 1.0),
+        Term(0.03, np.concatenate([season, summer_time])),
+        Term(0.008, waves(days.number, 2, 3)),
+        Term(0.002, waves(days.number, *range(4, 13))),
+        Term(0.005, crossed(kinds, np.concatenate([waves(days.number, 1, 2), summer_time]))),
+        Term(0.002, crossed(weekday, season)),
+        Term(0.005, crossed(kinds, ramps)),
+        Term(0.002, crossed(weekday, drift(days.number, fitted_on, np.array([0, 730, 2920])))),
+        Term(0.003, crossed(waves(days.number, 1, 2), ramps)),
+        *_holiday_terms(around, days),
+        *_year_end_terms(around, days),
+    ]
+
+
+def _holiday_terms(around: Days, days: Days) -> list[Term]:
+    """Return what all holidays share, and how each one departs from that."""
+    working, weekend = days.working, days.weekend
+    holiday, off = around.holiday, ~around.working
+    bridge = working & _shifted(off, 1) & _shifted(off, -1)
+    before, after = _shifted(holiday, -1) & ~days.holiday, _shifted(holiday, 1) & ~days.holiday
+    weekday_holiday = holiday & ~around.weekend
+    near = np.any([_shifted(weekday_holiday, lag) for lag in (-3, -2, 2, 3)], axis=0)
+    eve = days.untypical & ~days.holiday
+    pooled = [days.holiday, days.holiday & weekend, eve, eve & working, bridge, bridge & before]
+    pooled += [flag & kind for flag in (before, after) for kind in (working, weekend)]
+    pooled += [near & working, near & weekend, after & working & _shifted(off, 2)]
+    pooled += [weekend & _shifted(weekday_holiday, lag) & ~days.holiday for lag in (-2, 1, 2)]
+    pooled += [days.holiday & ~_shifted(off, 1), days.holiday & ~_shifted(off, -1)]
+
+    named = np.unique(around.name[around.untypical])[:, None] == around.name
+    ordinary = ~days.untypical & ~_year_end(around, days)
+    own = _shifted(named, 0)
+    beside = np.concatenate([_shifted(named, lag) for lag in (-1, 1)]) & ordinary
+    further = [
+        np.any([_shifted(named, lag) for lag in lags], axis=0) for lags in ((-2,), (2,), (-3, -4), (3, 4))
+    ]
+    return [
+        Term(0.03, np.array(pooled, dtype=np.float64)),
+        Term(0.04, own * 1.0),
+        Term(0.015, (own & weekend) * 1.0),
+        Term(0.015, beside * 1.0),
+        Term(0.012, (beside & working) * 1.0),
+        Term(0.007, (np.concatenate(further) & ordinary) * 1.0),
+    ]
+
+
+def _year_end_terms(around: Days, days: Days) -> list[Term]:
+    """Return the lull around the New Year, which goes by date rather than by holiday."""
+    offset = _days_from_new_year(days)
+    dates = (offset == np.arange(-14, 8)[:, None]) & ~days.untypical
+    lull = np.maximum(1 - np.abs(offset - np.arange(-13, 9, 3)[:, None]) / 3, 0)
+    between = (offset > -8) & (offset < 0) & ~days.untypical
+    return [
+        Term(0.04, np.stack([between, between & days.working]) * 1.0),
+        Term(0.015, np.concatenate([lull, lull * days.working])),
+        Term(0.008, dates * 1.0),
+        Term(0.008, ((offset > -12) & (offset < 6) & (days.weekday == np.arange(7)[:, None])) * 1.0),
+    ]
+
+
+def _year_end(around: Days, days: Days) -> Bools:
+    offset = _days_from_new_year(days)
+    return (offset > -12) & (offset < 0)
+
+
+def _days_from_new_year(days: Days) -> Ints:
+    return np.where(days.month == 12, days.day_of_month - 32, days.day_of_year - 1)
+
+
+def _shifted(flags: Bools, lag: int) -> Bools:
+    """Return, for each day inside the margins, the flag of ``lag`` days before it."""
+    return flags[..., _MARGIN_DAYS - lag : flags.shape[-1] - _MARGIN_DAYS - lag]
