@@ -1,5 +1,6 @@
 """The `History` that models see, and the `Archive` that cuts it."""
 
+import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -72,6 +73,14 @@ class History:
         padded_mw = np.full(end - begin, np.nan)
         padded_mw[max(-begin, 0) :][: len(known_mw)] = known_mw
         return padded_mw.reshape(-1, self.slots_per_day)
+
+    def fingerprint(self) -> str:
+        """Return a digest of the data, which names a cached fit."""
+        facts = (self.area, self.issued_at, self.minutes, self.first_day, sorted(self.outlook.items()))
+        digest = hashlib.sha256(repr((*facts, sorted(self.calendar.one_off_holidays))).encode())
+        digest.update(self.load_mw.tobytes())
+        digest.update(self.weather.fingerprint())
+        return digest.hexdigest()
 
     def midnights(self, days: Ints) -> Ints:
         """Return the UTC minute at which each local day starts, for the weather's ``as_of``."""

@@ -31,6 +31,11 @@ class Vintages:
         found = (row >= 0) & (self._period[row] == period)
         return np.where(found, self._value[row], np.nan), np.where(found, self._issue[row], NEVER)
 
+    def known_by(self, minute: int) -> bytes:
+        """Return all that was known at a moment, for telling two histories apart."""
+        known = self._keys <= _keys(self._period, np.array(minute))
+        return self._keys[known].tobytes() + self._value[known].tobytes()
+
 
 def _keys(period: Ints, minute: Ints) -> Ints:
     return period * _ISSUE_SPAN + (minute + _ISSUE_SPAN // 2)

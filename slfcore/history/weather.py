@@ -1,5 +1,6 @@
 """An area's weather as it was known at a moment: observed, else the newest forecast, else normal."""
 
+import hashlib
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -94,6 +95,19 @@ class Weather:
         """Return the `Origin` of each value that `daily` gives."""
         _, issue = self._known_daily(name, days, self._moments(days, as_of))
         return np.where(issue == OBSERVED, Origin.OBSERVED, (issue != NEVER) * Origin.FORECAST)
+
+    def known_since(self, name: str, days: Ints, earliest: Ints, as_of: Ints | None = None) -> Bools:
+        """Return whether each day was observed, or forecast no earlier than a UTC minute."""
+        return self._known_daily(name, days, self._moments(days, as_of))[1] >= earliest
+
+    def fingerprint(self) -> bytes:
+        """Return a digest that changes with anything that this view can tell."""
+        digest = hashlib.sha256(bytes([self.ex_post]))
+        minute = self._minute + self.ex_post * _NORMAL_DAYS * DAY_MINUTES
+        for kind, series in (("daily", self._record.daily), ("hourly", self._record.hourly)):
+            for name in sorted(self._known(series)):
+                digest.update(f"{kind} {name}".encode() + series[name].known_by(minute))
+        return digest.digest()
 
     def hourly(self, name: str, days: Ints, as_of: Ints | None = None) -> Floats:
         """Return [day, hour of the local clock].

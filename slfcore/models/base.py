@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from enum import Enum
 from typing import ClassVar
 
@@ -15,9 +15,10 @@ Fit = NamedArrays
 
 
 class Refit(Enum):
-    """The fixed calendar dates on which a model is fitted."""
+    """The fixed calendar dates on which a model is fitted, from the most frequent to the least."""
 
     DAILY = "daily"
+    WEEKLY = "weekly"
     HALF_MONTHLY = "half-monthly"
     MONTHLY = "monthly"
     QUARTERLY = "quarterly"
@@ -28,6 +29,8 @@ class Refit(Enum):
         match self:
             case Refit.DAILY:
                 return day
+            case Refit.WEEKLY:
+                return day - timedelta(days=day.weekday())
             case Refit.HALF_MONTHLY:
                 return day.replace(day=1 if day.day < 16 else 16)
             case Refit.MONTHLY:
