@@ -31,7 +31,7 @@ class _Equations:
 
     @classmethod
     def of(cls, shared: Floats, own: Floats) -> "_Equations":
-        mixed = shared @ own.reshape(-1, own.shape[2]).T
+        mixed = shared @ own.reshape(24 * own.shape[1], own.shape[2]).T
         return cls(shared @ shared.T, mixed.reshape(len(shared), 24, -1), own @ own.mT)
 
     def __sub__(self, other: "_Equations") -> "_Equations":
