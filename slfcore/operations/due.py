@@ -9,8 +9,8 @@ import pandas as pd
 from slfcore import plans, timeline
 from slfcore.home import Home
 from slfcore.operations import outbox
-from slfcore.operations.failures import Failure, read_failures
-from slfcore.operations.timetables import note_first_resolutions, noted_timetables
+from slfcore.operations.failures import may_retry, read_failures
+from slfcore.operations.timetables import newest_time, note_first_resolutions, noted_timetables
 from slfcore.settings import Settings
 
 _SINCE_PREFIX = "served-since/"
@@ -42,7 +42,7 @@ class Served:
         """
         if schedule not in self.settings.schedules:
             return []
-        current = self.timetable.newest(schedule, now)
+        current = newest_time(self.timetable, schedule, now)
         if schedule == "cdcp":
             return [current]
         earlier = self.timetable.between(schedule, self.look_back_utc(now), now)
@@ -65,7 +65,7 @@ def served_since(home: Home) -> dict[str, pd.Timestamp]:
 
 
 def load_ends(newest_data: pd.DataFrame) -> dict[str, pd.Timestamp]:
-    """Return the newest load of each area that has any."""
+    """Return the end of the newest load of each area that has any."""
     load = newest_data[newest_data["kind"] == "load"].sort_values("last_utc")
     return dict(zip(load["area"], load["last_utc"], strict=True))
 
@@ -91,7 +91,7 @@ def areas_at(home: Home, schedule: str, tick: datetime, now: datetime) -> list[s
     return [
         area.name
         for area in _start_all(home, now)
-        if schedule in area.settings.schedules and area.timetable.newest(schedule, moment) == tick
+        if schedule in area.settings.schedules and newest_time(area.timetable, schedule, moment) == tick
     ]
 
 
@@ -110,16 +110,15 @@ def missing(home: Home, now: datetime) -> list[Due]:
     timetables = {area.name: area.timetable for area in areas}
 
     def urgency(due: Due) -> tuple[bool, int, float]:
-        current = due.issued_at_utc == timetables[due.area].newest(due.schedule, now)
+        current = due.issued_at_utc == newest_time(timetables[due.area], due.schedule, now)
         order = ("cdcp", "midday", "monthly", "annual").index(due.schedule)
         return not current, order, -due.issued_at_utc.timestamp()
 
-    ready = (
-        due
-        for due in dict.fromkeys(undone)
-        if _may_try(home, due, failures.get((due.area, due.schedule, due.issued_at_utc)), now)
-    )
-    return sorted(ready, key=urgency)
+    def is_ready(due: Due) -> bool:
+        failure = failures.get((due.area, due.schedule, due.issued_at_utc))
+        return failure is None or may_retry(home, due.area, due.issued_at_utc, failure, now)
+
+    return sorted(filter(is_ready, dict.fromkeys(undone)), key=urgency)
 
 
 def not_stored(home: Home, areas: list[Served], now: datetime) -> list[Due]:
@@ -149,10 +148,6 @@ def _start_all(home: Home, now: datetime) -> list[Served]:
     with_load = load_ends(home.store.newest_data())
     note_first_resolutions(home, with_load)
     return served_areas(home, with_load)
-
-
-def _may_try(home: Home, due: Due, failure: Failure | None, now: datetime) -> bool:
-    return failure is None or now >= failure.retry_at_utc
 
 
 def _record_skipped(home: Home, areas: list[Served], now: datetime) -> None:

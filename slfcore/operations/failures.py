@@ -12,6 +12,7 @@ from slfcore.errors import NotEnoughDataError, SlfError
 from slfcore.home import Home
 
 _PREFIX = "failures/"
+_INGESTS_LOOKED_AT = 50
 _FIRST_WAIT = timedelta(minutes=2)
 _LONGEST_WAIT = timedelta(hours=1)
 _FIRST_WAIT_FOR_HISTORY = timedelta(hours=1)
@@ -52,6 +53,17 @@ def read_failures(home: Home) -> dict[tuple[str, str, pd.Timestamp], Failure]:
     return found
 
 
+def may_retry(home: Home, area: str, issued_at: datetime, failure: Failure, now: datetime) -> bool:
+    """Say whether the wait is over, or load has come from before a plan that lacked history."""
+    if now >= failure.retry_at_utc:
+        return True
+    if not failure.lacks_history:
+        return False
+    ingests = home.store.ingests(area, newest=_INGESTS_LOOKED_AT)
+    since = ingests[(ingests["id"] > failure.newest_ingest) & (ingests["kind"] == "load")]
+    return bool(((since["new"] > 0) & (since["first_utc"] < issued_at)).any())
+
+
 def record_failure(
     home: Home, area: str, schedule: str, issued_at: datetime, error: Exception, now: datetime
 ) -> None:
@@ -66,7 +78,7 @@ def record_failure(
         "lacks_history": isinstance(error, NotEnoughDataError),
         "attempts": earlier.get(moment, {}).get("attempts", 0) + 1,
         "failed_at_utc": timeline.utc_text(now),
-        "newest_ingest": 0,
+        "newest_ingest": int(max(home.store.ingests(area, newest=1)["id"], default=0)),
     }
     home.store.set_state(key, kept)
 
@@ -76,4 +88,5 @@ def forget_failures(home: Home, area: str, schedule: str, issue_times: Collectio
     if earlier := home.store.get_state(key):
         done = {timeline.utc_text(moment) for moment in issue_times}
         if done & set(earlier):
-            home.store.set_state(key, {time: each for time, each in earlier.items() if time not in done})
+            left = {time: each for time, each in earlier.items() if time not in done}
+            home.store.set_state(key, left or None)

@@ -99,7 +99,7 @@ def issue_areas(
     clock: Clock = wall_clock,
 ) -> list[Outcome]:
     """Issue a plan in many areas. An area's failure becomes its outcomes' ``error``, and stops no other."""
-    names, outcomes = plans.expand(plan), []
+    outcomes = []
     for area in areas:
         try:
             outcomes += issue_plans(
@@ -108,13 +108,34 @@ def issue_areas(
         except Exception as error:
             if not isinstance(error, SlfError | OSError):
                 _log.exception("%s failed in %s", plan, area)
-            outcomes += [
-                Outcome(area, each, timeline.utc(issued_at), error=error_text(error)) for each in names
-            ]
-            if scheduled:
-                with suppress(Exception):  # a full disk refuses this note too
-                    record_failure(home, area, plans.schedule_of(plan), issued_at, error, clock())
+            outcomes += fail_area(home, area, plan, issued_at, error, scheduled=scheduled, now=clock())
     return outcomes
+
+
+def fail_area(
+    home: Home, area: str, plan: str, issued_at: datetime, error: Exception, *, scheduled: bool, now: datetime
+) -> list[Outcome]:
+    """Return a failure as outcomes, and note a scheduled one for the back-off and the alerts."""
+    if scheduled:
+        with suppress(Exception):  # a full disk refuses this note too
+            record_failure(home, area, plans.schedule_of(plan), issued_at, error, now)
+    return [
+        Outcome(area, each, timeline.utc(issued_at), error=error_text(error)) for each in plans.expand(plan)
+    ]
+
+
+def check_issuable(home: Home, area: str, plan: str, issued_at: datetime, now: datetime) -> None:
+    """Raise what a manual `issue_plans` would for its time or its history, and store nothing."""
+    issuer, moment = _Issuer(home, area, plan, False, lambda: now), timeline.utc(issued_at)
+    issuer.refuse_future(moment)
+    if issuer.stored_between(moment, moment):
+        return
+    issuer.on_timetable([moment])
+    first = issuer.plans[0]
+    try:
+        issuer.forecaster.forecast(first, moment, plans.BASELINES[first], bands=False)
+    except SlfError:  # another model may manage, and if none does this says what to load
+        Forecaster(home.store.read_inputs(area), issuer.settings).issue(first, moment, challengers=False)
 
 
 def newest_issue_time(home: Home, area: str, plan: str, now: datetime) -> pd.Timestamp:

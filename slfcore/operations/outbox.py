@@ -9,18 +9,17 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from filelock import FileLock
-
 from slfcore import timeline
 from slfcore.home import Home
-from slfcore.operations.outbox_folder import OutboxFolder
 from slfcore.results import Forecast, Part, forecast_table
 from slfcore.store import Run
+from slfcore.store.folder import DataFolder
 from slfcore.table_files import csv_text
 
 _PREFIX = "outbox/"
 _STAMP = "%Y%m%dT%H%MZ"
 _LATEST = "latest"
+_DRAFT_LIFE = timedelta(days=1)
 _PARTS: dict[str, dict[Part, str]] = {
     "monthly": {"daily": "-daily.csv", "curve": ".csv"},
     "annual": {"months": ".csv"},
@@ -29,7 +28,7 @@ _PARTS: dict[str, dict[Part, str]] = {
 
 def location(home: Home, area: str, plan: str, issued_at: datetime | None = None) -> str:
     """Return the path or URL of a plan's file; without a time, of the latest."""
-    return OutboxFolder(home).address(_stem(area, plan, issued_at) + ".csv")
+    return f"{_folder(home).label.rstrip('/')}/{_stem(area, plan, issued_at)}.csv"
 
 
 def publish(
@@ -46,8 +45,7 @@ def publish(
     """
     writer = _Writer(home, area, plan, dict(fresh or {}))
     key = f"{_PREFIX}{area}/{plan}"
-    (home.path / "locks").mkdir(exist_ok=True)
-    with FileLock(home.path / "locks" / f"outbox-{area}.lock"):
+    with home.store.lock(key):
         mark = home.store.get_state(key) or {"highest_run": 0, "latest_run": 0, "latest_utc": None}
         recent = home.store.runs(area, plan, _mend_from(home, area, plan, mark))
         if not recent:
@@ -56,9 +54,9 @@ def publish(
         runs |= {run.id: run for run in writer.unwritten(issue_times)}
         for run in _worth_a_file(home, list(runs.values()), now):
             writer.write(run, run.issued_at_utc)
-        latest = _newest(recent)
+        latest = recent[-1]
         if latest.id != mark["latest_run"] or latest.id in runs:
-            latest = writer.write_latest(latest)
+            writer.write(latest, None)
         highest = max([mark["highest_run"], *runs])
         latest_utc = timeline.utc_text(latest.issued_at_utc)
         home.store.set_state(key, {"highest_run": highest, "latest_run": latest.id, "latest_utc": latest_utc})
@@ -76,21 +74,27 @@ def unpublished(home: Home, newest_runs: Collection[Run]) -> list[Run]:
 
 def prune(home: Home, now: datetime) -> int:
     """Remove old cdcp files and what killed writers left, and return how many. The store keeps the plans."""
-    folder, removed = OutboxFolder(home), 0
-    for area in home.store.areas():
-        oldest = timeline.utc(_cdcp_kept_from(home, area.name, now)).strftime(_STAMP)
-        names = folder.names(f"{area.name}/cdcp")
-        old = [name for name in names if re.fullmatch(r"\d{8}T\d{4}Z\.csv", name) and name < oldest]
-        folder.remove([f"{area.name}/cdcp/{name}" for name in old])
-        removed += len(old)
-    return removed + folder.remove_leftovers()
+    folder = _folder(home)
+    oldest = {
+        area.name: timeline.utc(_cdcp_kept_from(home, area.name, now)).strftime(_STAMP)
+        for area in home.store.areas()
+    }
+    old = []
+    for path, written_at in folder.written_at().items():
+        if dated := re.fullmatch(r"([^/]+)/cdcp/(\d{8}T\d{4}Z)\.csv", path):
+            if dated[2] < oldest.get(dated[1], ""):
+                old.append(path)
+        elif re.search(r"/\.[^/]+\.csv\.\w+\.tmp$", path) and now - written_at > _DRAFT_LIFE:
+            old.append(path)
+    folder.discard(old)
+    return len(old)
 
 
 class _Writer:
     def __init__(self, home: Home, area: str, plan: str, fresh: dict[int, Forecast]) -> None:
         self._store, self._area, self._plan, self._fresh = home.store, area, plan, fresh
         self._timezone = home.store.area(area).timezone
-        self._folder = OutboxFolder(home)
+        self._folder = _folder(home)
         self._texts: dict[int, dict[str, str]] = {}
 
     def unwritten(self, issue_times: Collection[datetime]) -> list[Run]:
@@ -99,11 +103,7 @@ class _Writer:
         return [
             run
             for run in self._store.runs(self._area, self._plan, *span)
-            if run.issued_at_utc in issue_times
-            and (
-                run.id in self._fresh
-                or not self._folder.exists(_stem(self._area, self._plan, run.issued_at_utc) + ".csv")
-            )
+            if run.issued_at_utc in issue_times and (run.id in self._fresh or not self._has_file(run))
         ]
 
     def write(self, run: Run, name: datetime | None) -> None:
@@ -114,28 +114,29 @@ class _Writer:
                 for part, ending in _PARTS.get(self._plan, {"curve": ".csv"}).items()
             }
         for ending, text in self._texts[run.id].items():
-            self._folder.write(_stem(self._area, self._plan, name) + ending, text)
+            self._folder.write(_stem(self._area, self._plan, name) + ending, text.encode())
 
-    def write_latest(self, run: Run) -> Run:
-        """Write the latest file, and again if a newer plan came meanwhile: the lock binds one machine."""
-        while True:
-            self.write(run, None)
-            newest = _newest(self._store.runs(self._area, self._plan, run.issued_at_utc))
-            if newest.id == run.id:
-                return run
-            run = newest
+    def _has_file(self, run: Run) -> bool:
+        try:
+            return bool(self._folder.read(_stem(self._area, self._plan, run.issued_at_utc) + ".csv"))
+        except FileNotFoundError:
+            return False
 
     def _read(self, run: Run) -> list[Forecast]:
         end = run.issued_at_utc + timedelta(minutes=1)
         return self._store.read_forecasts(self._area, self._plan, run.issued_at_utc, end)
 
 
+def _folder(home: Home) -> DataFolder:
+    """Workers that share the data share the outbox too, since any of them may publish."""
+    data_url = home.settings.data_url
+    return DataFolder(
+        home.settings.outbox_url or (data_url and f"{data_url.rstrip('/')}/outbox") or home.outbox
+    )
+
+
 def _stem(area: str, plan: str, issued_at: datetime | None) -> str:
     return f"{area}/{plan}/{_LATEST if issued_at is None else timeline.utc(issued_at).strftime(_STAMP)}"
-
-
-def _newest(runs: list[Run]) -> Run:
-    return max(runs, key=lambda run: run.issued_at_utc)
 
 
 def _mend_from(home: Home, area: str, plan: str, mark: dict[str, Any]) -> datetime | None:

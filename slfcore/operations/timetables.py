@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from slfcore.area import Area
 from slfcore.home import Home
 from slfcore.plans import Timetable
 
 _PREFIX = "resolution/"
+
+# Hundreds of areas share a few timetables, and the annual plan is found by walking through a year.
+newest_time = lru_cache(maxsize=64)(Timetable.newest)
+following_time = lru_cache(maxsize=64)(Timetable.following)
 
 
 def noted_timetables(home: Home, areas: Sequence[Area]) -> dict[str, Timetable]:
