@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slfcore.arrays import Floats, Ints
+from slfcore.arrays import Bools, Floats, Ints
 from slfcore.days import Days
 from slfcore.errors import NotEnoughDataError
 from slfcore.history import History
@@ -82,7 +82,7 @@ def _terms(days: Days, temperature_c: Floats, trend_origin: int) -> tuple[Ints, 
     """Return [day, hour, term]: the column and the value of the nine terms that an hour can have."""
     hour, month = np.arange(24), days.month[:, None] - 1
     scaled = (temperature_c - 10) / 10  # the same cubics, better conditioned
-    terms = [
+    terms: list[tuple[Ints | int, Floats | Bools | int]] = [
         (_TREND, (days.number[:, None] - trend_origin + hour / 24) / 365),
         (_DAY_HOUR + 24 * days.weekday[:, None] + hour, 1),
         (_MONTH + month - 1, month > 0),

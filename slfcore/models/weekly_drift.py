@@ -46,7 +46,7 @@ class WeeklyDrift(Model):
 
         has_weather = has_temperature(history, calendar.number)
         hourly_mw = np.where(has_weather[past, None], coarsen(load_mw), np.nan)
-        require_days(np.isfinite(hourly_mw).all(axis=1), _LEAST_DAYS)
+        require_days(np.isfinite(hourly_mw.sum(axis=1)), _LEAST_DAYS)
         terms = weather_terms(history, calendar.number)
         weather_mw = (terms * _weather_effects(terms[past], hourly_mw)).sum(axis=2)
         _extrapolate_weather_part(weather_mw, has_weather)
@@ -77,7 +77,7 @@ def weather_terms(history: History, days: Ints) -> Floats:
             # The paper gives no rule for clouds: here an overcast sky lets a quarter through.
             light_klx *= 1 - 0.75 * (weather.hourly("cloud_pct", days).clip(0, 100) / 100) ** 3
         terms.append(10 * np.log10(np.maximum(light_klx, _CLEAR_SKY_KLX[0])))  # eq. (9)
-    return np.nan_to_num(np.stack(terms, axis=2))
+    return np.asarray(np.nan_to_num(np.stack(terms, axis=2)))
 
 
 def _sun_elevation_deg(history: History, days: Ints, latitude: float, longitude: float) -> Floats:
@@ -103,11 +103,18 @@ def _weather_effects(terms: Floats, hourly_mw: Floats) -> Floats:
 
 
 def _extrapolate_weather_part(weather_mw: Floats, has_weather: Bools) -> None:
-    """Replace the coming days that have no weather forecast, by eq. (12)."""
+    """Replace the coming days that have no weather forecast, by eq. (12).
+
+    A run of such days all start from the day before the run, or a week's change would be added daily.
+    """
     past_days = 7 * _WEEKS
     _, _, drift_mw = _newest_and_drift(weather_mw[:past_days].reshape(_WEEKS, 7, 24))
-    for day in past_days + np.flatnonzero(~has_weather[past_days:]):
-        weather_mw[day] = weather_mw[day - 1] + drift_mw[day % 7]
+    anchor = past_days - 1
+    for day in range(past_days, len(weather_mw)):
+        if has_weather[day]:
+            anchor = day
+        else:
+            weather_mw[day] = weather_mw[anchor] + drift_mw[day % 7]
 
 
 def _newest_and_drift(weeks_mw: Floats) -> tuple[Floats, Ints, Floats]:
