@@ -55,7 +55,9 @@ def utc_minute(moment: datetime) -> int:
 
 def utc_minutes(moments: Any) -> Ints:
     """Return the UTC minutes of a column of times; times without a zone count as UTC."""
-    return np.asarray(pd.DatetimeIndex(moments).values, dtype="datetime64[m]").astype(np.int64)
+    index = pd.DatetimeIndex(moments)
+    without_zone = index if index.tz is None else index.tz_convert(None)
+    return np.asarray(without_zone, dtype="datetime64[m]").astype(np.int64)
 
 
 def minute_timestamp(minute: int) -> pd.Timestamp:

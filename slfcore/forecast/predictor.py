@@ -82,6 +82,8 @@ class Predictor:
             raise NotEnoughDataError("there is no load before the issue time")
         fit = self.fit(model, occasion, save=not replayed)
         said = find_model(model).predict(fit, history, occasion.schedule, occasion.days)
+        if said.load_mw is not None and said.load_mw.shape != (len(occasion.days), history.slots_per_day):
+            raise NonsenseError(f"it gave a curve of the shape {said.load_mw.shape}")
         if occasion.schedule == "cdcp" and said.load_mw is not None:
             said = replace(said, load_mw=_with_measured(said.load_mw, occasion))
         for values_mw in (said.load_mw, said.peak_mw, said.minimum_mw, said.months_mw):

@@ -1,5 +1,6 @@
 """Out-of-sample errors, got by issuing a fixed window of past plans again."""
 
+import logging
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from slfcore.history import Archive, History
 from slfcore.models.base import Prediction
 from slfcore.plans import Timetable
 
-WINDOW_DAYS = {"midday": 365, "cdcp": 120, "monthly": 3 * 365}
+_log = logging.getLogger(__name__)
+_WINDOW_DAYS = {"midday": 365, "cdcp": 120, "monthly": 3 * 365}
 _CDCP_ISSUES_A_DAY = 3
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -73,6 +75,9 @@ class Replayer:
                 issues.append(self._issue(models, schedule, moment, past.minutes))
             except (NotEnoughDataError, NonsenseError):
                 continue
+            except Exception:
+                # A fault on one past day must not cost today's plan its model.
+                _log.warning("The replay of %s leaves out %s", " and ".join(models), moment, exc_info=True)
         if not issues:
             return None
         day, lead, level, forecast, own_peak = (np.concatenate(part) for part in zip(*issues, strict=True))
@@ -112,7 +117,7 @@ class Replayer:
 
 def _issue_times(schedule: str, past: History) -> list[pd.Timestamp]:
     timezone = past.area.timezone
-    days = range(max(past.today - WINDOW_DAYS[schedule], past.first_day), past.today)
+    days = range(max(past.today - _WINDOW_DAYS[schedule], past.first_day), past.today)
     if schedule != "cdcp":
         return Timetable(timezone).on_days(schedule, *map(timeline.day_date, (days.start, days.stop - 1)))
     # A few a day, at times that go round the clock evenly and depend on the date alone.

@@ -1,6 +1,5 @@
 """The forecasting methods by name. Each is imported when first used, as some libraries load slowly."""
 
-from functools import cache
 from importlib import import_module
 
 from slfcore.errors import InputError
@@ -19,12 +18,13 @@ _MODELS = {
     "last-year": "last_year:LastYear",
 }
 MODEL_NAMES = tuple(_MODELS)
+_loaded: dict[str, Model] = {}
 
 
-@cache
 def find_model(name: str) -> Model:
-    if name not in _MODELS:
-        raise InputError(f"{name!r} is not a model. `slf models` lists them.")
-    module, class_name = _MODELS[name].split(":")
-    model: Model = getattr(import_module(f"{__name__}.{module}"), class_name)()
-    return model
+    if name not in _loaded:
+        if name not in _MODELS:
+            raise InputError(f"{name!r} is not a model. `slf models` lists them.")
+        module, class_name = _MODELS[name].split(":")
+        _loaded[name] = getattr(import_module(f"{__name__}.{module}"), class_name)()
+    return _loaded[name]
