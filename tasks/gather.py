@@ -1,0 +1,87 @@
+"""Takes in what is new: the inbox's files, and then the outside sources' data."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from prefect import get_run_logger
+from slfcore.sources.fetching import FetchResult, fetch_new
+from slfcore.sources.inbox import ingest_inbox
+
+from slfcore.home import Home
+from slfcore.operations.failures import error_text
+from slfcore.operations.issuing import wall_clock
+from tasks.step import step
+
+R = TypeVar("R")
+
+HISTORY_SECONDS = 600
+_SECONDS_TO_STORE = 3
+
+
+@step("take the inbox")
+def take_inbox(home: Home, time_limit_s: float) -> list[str]:
+    """Ingest the inbox's files, and return what went wrong."""
+    results = _within(time_limit_s, lambda: ingest_inbox(home))
+    if results is None:
+        return [f"The inbox took longer than {time_limit_s:.0f} s."]
+    for result in results:
+        get_run_logger().info("Inbox: %s", result)
+    return []
+
+
+@step("fetch")
+def fetch_sources(home: Home, areas: Sequence[str], time_limit_s: float) -> list[FetchResult] | None:
+    """Fetch what is new. Return None if the sources overran their time."""
+    results = _within(
+        time_limit_s + _SECONDS_TO_STORE,
+        lambda: fetch_new(home, areas, wall_clock(), time_limit_s=time_limit_s),
+    )
+    for each in results or []:
+        if each.new or each.revised:
+            text = "%s: %d new and %d revised values of %s from %s."
+            get_run_logger().info(text, each.area, each.new, each.revised, each.kind, each.source)
+    return results
+
+
+def gather(home: Home, areas: Sequence[str], time_limit_s: float, *, fetch: bool = True) -> list[str]:
+    """Take the inbox and fetch within one time limit. Return what went wrong, and never raise it."""
+    end, problems = time.monotonic() + time_limit_s, []
+    try:
+        problems += take_inbox(home, time_limit_s)
+    except Exception as error:
+        problems.append(f"The inbox failed: {error_text(error)}")
+    if fetch and home.settings.fetch:
+        try:
+            results = fetch_sources(home, areas, max(end - time.monotonic(), 1))
+        except Exception as error:
+            problems.append(f"Fetching failed: {error_text(error)}")
+        else:
+            problems += ["The sources overran their time."] if results is None else _errors(results)
+    for problem in problems:
+        get_run_logger().warning("%s", problem)
+    return problems
+
+
+def _errors(results: list[FetchResult]) -> list[str]:
+    return [f"{each.area}, {each.kind} from {each.source}: {each.error}" for each in results if each.error]
+
+
+def _within(time_limit_s: float, work: Callable[[], R]) -> R | None:
+    """Return the work's result, or None if it isn't done in time.
+
+    A blocked call can't be interrupted, so it is left to its thread, which doesn't hold up the
+    process's exit. The store takes all of an ingest or none.
+    """
+    future: Future[R] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result() if wait([future], time_limit_s).done else None

@@ -1,0 +1,44 @@
+"""Forecasts, stores and publishes one area's plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from prefect import get_run_logger
+
+from slfcore import timeline
+from slfcore.home import Home
+from slfcore.operations.issuing import Outcome, issue_plans
+from slfcore.settings import Settings
+from tasks.step import step
+
+
+@dataclass(frozen=True)
+class Job:
+    """The work of one task. It brings its flow's settings, since it may run on another machine."""
+
+    home: Path
+    settings: Settings
+    area: str
+    plan: str
+    issue_times: Sequence[datetime]
+    scheduled: bool = False
+    force: bool = False
+
+    @property
+    def name(self) -> str:
+        first, *later = self.issue_times
+        return f"{self.plan} for {self.area}" + (f" from {timeline.utc_text(first)}" if later else "")
+
+
+@step("{job.name}")
+def issue(job: Job) -> list[Outcome]:
+    with Home.open(job.home, job.settings) as home:
+        outcomes = issue_plans(
+            home, job.area, job.plan, job.issue_times, scheduled=job.scheduled, force=job.force
+        )
+    runs = [outcome.run for outcome in outcomes if outcome.run]
+    for reason in dict.fromkeys(fallback.reason for run in runs for fallback in run.fallbacks):
+        get_run_logger().warning("Fall-back: %s", reason)
+    return outcomes
