@@ -14,7 +14,7 @@ _STAND_IN_DAYS = 28
 
 
 def forecast_untypical(history: History, day: Days) -> Analogy | None:
-    """Return the newest week's mean curve plus how the day differed from such a week in other years.
+    """Return the newest typical week's mean curve plus how the day differed from such a week in other years.
 
     A day that was never seen is taken for a recent weekend day. None if there isn't one either.
     """
@@ -22,8 +22,8 @@ def forecast_untypical(history: History, day: Days) -> Analogy | None:
     untypical = np.flatnonzero(past.untypical)
     rows = untypical[past.name[untypical] == day.name[0]]
     ahead = int(day.number[0]) - history.end_day
-    week_mw = _week_before(whole_days_mw, np.array([len(past)]))[0]
-    weeks_mw = _week_before(whole_days_mw, rows - ahead)
+    week_mw = _week_before(history, np.array([len(past)]))[0]
+    weeks_mw = _week_before(history, rows - ahead)
     change_mw = whole_days_mw[rows] - weeks_mw
     known = np.isfinite(change_mw).all(axis=1)
     if not known.any() or np.isnan(week_mw).any():
@@ -38,15 +38,14 @@ def forecast_untypical(history: History, day: Days) -> Analogy | None:
     return Analogy(week_mw + (weights * sizes) @ change_mw, past.number[rows], weights)
 
 
-def _week_before(whole_days_mw: Floats, stops: Ints) -> Floats:
-    """Return the mean curve of the seven rows before each stop; NaN unless five are whole."""
-    rows = stops[:, None] - np.arange(1, 8)
-    days_mw = whole_days_mw[np.maximum(rows, 0)]
-    whole = np.isfinite(days_mw).all(axis=2) & (rows >= 0)
-    count = whole.sum(axis=1, keepdims=True)
-    return np.asarray(
-        np.where(whole[..., None], days_mw, 0).sum(axis=1) / np.where(count >= 5, count, np.nan)
-    )
+def _week_before(history: History, stops: Ints) -> Floats:
+    """Return the mean curve of the newest whole typical day of each weekday before each stop row."""
+    rows = stops[:, None, None] - np.arange(1, _STAND_IN_DAYS + 1).reshape(-1, 7)  # [stop, week, weekday]
+    inside = np.maximum(rows, 0)
+    days_mw = history.whole_days_mw[inside]
+    usable = (rows >= 0) & ~history.past_days.untypical[inside] & np.isfinite(days_mw).all(axis=3)
+    newest_mw = np.take_along_axis(days_mw, usable.argmax(axis=1)[:, None, :, None], axis=1)[:, 0]
+    return np.where(usable.any(axis=1).all(axis=1)[:, None], newest_mw.mean(axis=1), np.nan)
 
 
 def _like_a_weekend(history: History, *, holiday: bool) -> Analogy | None:
