@@ -20,7 +20,7 @@ from slfcore.store.folder import DataFolder
 from slfcore.store.partitions import Change, Snapshot, VanishedFileError
 
 Result = TypeVar("Result")
-READ_ATTEMPTS = 8
+_READ_ATTEMPTS = 8
 _AREAS_NAMED = 10
 _PANDAS_TYPES: dict[type, str] = {
     schema.UtcTime: "datetime64[us, UTC]",
@@ -96,9 +96,9 @@ class StoreBase:
         types = {name: _PANDAS_TYPES.get(type(each.type)) for name, each in query.selected_columns.items()}
         return table.astype({name: dtype for name, dtype in types.items() if dtype})
 
-    def _read(self, read: Callable[[Snapshot], Result]) -> Result:
+    def read_snapshot(self, read: Callable[[Snapshot], Result]) -> Result:
         """Read without a lock, starting again if a merge takes a file away meanwhile."""
-        attempts_left = READ_ATTEMPTS
+        attempts_left = _READ_ATTEMPTS
         while True:
             try:
                 with self.catalog.reading() as connection:
@@ -108,7 +108,7 @@ class StoreBase:
                     raise
 
     @contextmanager
-    def _changing(self, areas: Iterable[str]) -> Iterator[Change]:
+    def change(self, areas: Iterable[str]) -> Iterator[Change]:
         """Yield a transaction that no other writer of these areas runs beside."""
         names, identity = [self.area(name).name for name in set(areas)], self._identity
         with self.catalog.writing() as connection:

@@ -141,10 +141,10 @@ def _create(connection: sa.Connection) -> None:
     schema.metadata.create_all(connection, checkfirst=False)
     connection.execute(schema.format_version.insert().values(version_num=str(schema.FORMAT_VERSION)))
     connection.execute(schema.areas.insert().values(**asdict(POLAND), folded_name=POLAND.name.casefold()))
-    connection.execute(schema.states.insert().values(key=IDENTITY_KEY, value=new_identity()))
+    connection.execute(schema.states.insert().values(key=IDENTITY_KEY, value=_new_identity()))
 
 
-def new_identity() -> str:
+def _new_identity() -> str:
     """Return the mark that a catalog puts in its files' names, to tell them from another's."""
     return f"c{secrets.token_hex(4)}"
 

@@ -1,11 +1,11 @@
 """The data folder, on a local disk or anywhere that fsspec reaches."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
@@ -13,6 +13,7 @@ from fsspec.implementations.local import LocalFileSystem
 from slfcore.atomic import write_atomically
 from slfcore.errors import InputError, SlfError
 
+Result = TypeVar("Result")
 _PARALLEL_REQUESTS = 8
 
 
@@ -38,11 +39,12 @@ class DataFolder:
         with self._explained():
             return bytes(self._fs.cat_file(f"{self._root}/{path}"))
 
-    def read_many(self, paths: list[str]) -> Iterable[bytes]:
+    def map(self, read: Callable[[str], Result], paths: Iterable[str]) -> list[Result]:
+        """Return what a function makes of each path; remote files are waited for side by side."""
         if self._is_local:
-            return map(self.read, paths)
+            return [read(path) for path in paths]
         with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
-            return list(pool.map(self.read, paths))
+            return list(pool.map(read, paths))
 
     def write(self, path: str, content: bytes) -> None:
         if self._is_local:

@@ -29,8 +29,8 @@ class IngestStore(InputStore):
         """Store the rows that are new or revised, of all batches or of none."""
         checked = [(batch, checked_rows(batch, self.area(batch.area))) for batch in batches]
         if dry_run:
-            return self._read(lambda snapshot: _rehearse(snapshot, checked))
-        with self._changing(batch.area for batch in batches) as change:
+            return self.read_snapshot(lambda snapshot: _rehearse(snapshot, checked))
+        with self.change(batch.area for batch in batches) as change:
             now = timeline.utc(received_at or datetime.now(UTC))
             return [_store(change, batch, rows, now) for batch, rows in checked]
 
@@ -50,6 +50,12 @@ class IngestStore(InputStore):
             query = query.where(_partitions.area == self.area(area).name)
         return self._table(query.order_by(_ingests.id.desc()).limit(newest))[::-1].reset_index(drop=True)
 
+    def ingested_since(self, area: str, after_id: int) -> pd.DataFrame:
+        """Return the id, kind and span of an area's later ingests and retractions."""
+        query = sa.select(_ingests.id, _partitions.kind, _ingests.first_utc, _ingests.last_utc)
+        query = query.join_from(schema.ingests, schema.partitions).order_by(_ingests.id)
+        return self._table(query.where(_partitions.area == area, _ingests.id > after_id))
+
     def retract(self, ingest_id: int) -> dict[int, int]:
         """Stop an ingest from counting; its rows stay in the files.
 
@@ -61,12 +67,13 @@ class IngestStore(InputStore):
             if ingest is None:
                 raise InputError(f"There is no ingest {ingest_id}. `slf ingest list` shows their ids.")
             (partition,) = Snapshot(connection, self.folder).partitions(id=ingest.partition_id)
-        with self._changing([partition.area]) as change:
+        with self.change([partition.area]) as change:
             if ingest_id in retractions(change, [partition]):
                 raise InputError(f"Ingest {ingest_id} is retracted already. To undo that, ingest it again.")
             inherited = _pass_on(change, partition, ingest)
             counts = dict.fromkeys(("new", "revised", "unchanged", "row_count"), 0)
             entry = {"partition_id": partition.id, "retracts": ingest_id, "origin": ""}
+            entry |= {"first_utc": ingest.first_utc, "last_utc": ingest.last_utc}
             change.connection.execute(
                 schema.ingests.insert().values(received_at_utc=datetime.now(UTC)), entry | counts
             )

@@ -22,6 +22,7 @@ FILE_ROWS = 100_000  # at most, so that reading a few days never means reading y
 SMALL_FILE_ROWS = FILE_ROWS // 2
 _MERGE_ROWS = 10 * FILE_ROWS  # at a time, which bounds the memory and how long writers wait
 _MERGE_FILES = 1000
+_REMEDY = "Run `slf check`, and restore a backup."
 _files = schema.files.c
 
 
@@ -73,17 +74,20 @@ class Snapshot:
         paths = self.connection.scalars(query.order_by(_files.first_utc)).all()
         return self._read(paths) if paths else None
 
-    def _read(self, paths: Sequence[str]) -> pa.Table:
-        tables: list[pa.Table] = []
-        remedy = "Run `slf check`, and restore a backup."
+    def content(self, path: str) -> bytes:
         try:
-            for content in self.folder.read_many(list(paths)):
-                tables.append(parse_file(content))
-        except FileNotFoundError as error:
-            raise VanishedFileError(f"{error.filename or error} is missing. {remedy}") from None
+            return self.folder.read(path)
+        except FileNotFoundError:
+            raise VanishedFileError(f"{self.folder.label}/{path} is missing. {_REMEDY}") from None
+
+    def _read(self, paths: Sequence[str]) -> pa.Table:
+        return pa.concat_tables(self.folder.map(self._read_file, paths), promote_options="default")
+
+    def _read_file(self, path: str) -> pa.Table:
+        try:
+            return parse_file(self.content(path))
         except (pa.ArrowException, OSError):
-            raise SlfError(f"{self.folder.label}/{paths[len(tables)]} is damaged. {remedy}") from None
-        return pa.concat_tables(tables, promote_options="default")
+            raise SlfError(f"{self.folder.label}/{path} is damaged. {_REMEDY}") from None
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class InputStore(StoreBase):
             return AreaInputs(known_area, **tables, load_source=sources["load"], newest_ingest=newest)
 
         known_area = self.area(area)
-        return self._read(read)
+        return self.read_snapshot(read)
 
     def read(
         self,
@@ -56,7 +56,7 @@ class InputStore(StoreBase):
             partitions = snapshot.partitions(area=area, kind=kind, name=reference, source=source)
             return self._settled(snapshot, kind, partitions, first, last)[0]
 
-        rows = self._read(read)
+        rows = self.read_snapshot(read)
         if start is None and end is None:
             return rows
         begins = timeline.utc_minutes(row_times(kind, rows))

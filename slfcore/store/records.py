@@ -29,15 +29,20 @@ class RecordStore(StoreBase):
         with self.catalog.reading() as connection:
             return [pd.Timestamp(each) for each in connection.scalars(query.order_by(moment))]
 
-    def save_scores(self, area: str, plan: str, rows: pd.DataFrame) -> None:
-        """Store scores, in place of those of the same model, timing, day and horizon."""
+    def save_scores(
+        self, area: str, plan: str, rows: pd.DataFrame, *, replace: tuple[date, date] | None = None
+    ) -> None:
+        """Store scores, in place of those of the same key, and of all from a first day to a last."""
         entries = [
             {"area": area, "plan": plan, "day": pd.Timestamp(row["day"]).date()}
             | {name: row[name] for name in ("model", "timing", "horizon_days", "published")}
             | {"sums": {name: float(each) for name, each in row["sums"].items() if math.isfinite(each)}}
             for row in rows.to_dict("records")
         ]
-        with self._changing([area]) as change:
+        with self.change([area]) as change:
+            if replace is not None:
+                obsolete = schema.scores.delete().filter_by(area=area, plan=plan)
+                change.connection.execute(obsolete.where(_scores.day.between(*replace)))
             self.catalog.upsert(change.connection, schema.scores, entries)
 
     def scores(

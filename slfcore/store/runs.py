@@ -61,7 +61,7 @@ class RunStore(StoreBase):
         facts = {"timing": timing, "newest_ingest": int(newest_ingest), "settings_sha256": digest}
         facts["program_version"] = _program_version()
         saved, entries = [], dict[tuple[str, str], list[plan_rows.Entry]]()
-        with self._changing(plan.published.area for plan in plans) as change:
+        with self.change(plan.published.area for plan in plans) as change:
             facts["stored_at_utc"] = stored_at or datetime.now(UTC)
             remember = self.catalog.insert(schema.run_settings).on_conflict_do_nothing()
             change.connection.execute(remember, {"sha256": digest, "settings": settings})
@@ -85,10 +85,13 @@ class RunStore(StoreBase):
         start: datetime | None = None,
         end: datetime | None = None,
         *,
+        after_id: int = 0,
         replaced: bool = False,
     ) -> list[Run]:
         """Return the current runs issued from ``start`` and before ``end``, or the ``replaced`` too."""
         query = self._runs_query(area, plan, start, end)
+        if after_id:
+            query = query.where(_runs.id > after_id)
         with self.catalog.reading() as connection:
             return [
                 _run(row) for row in connection.execute(query if replaced else query.where(_runs.is_current))
@@ -148,7 +151,7 @@ class RunStore(StoreBase):
                 _forecast(run, model, {part: parts[part].get(run.id, {}) for part in parts}) for run in runs
             ]
 
-        return self._read(read)
+        return self.read_snapshot(read)
 
     def _runs_query(
         self, area: str | None, plan: str | None, start: datetime | None, end: datetime | None

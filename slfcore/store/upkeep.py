@@ -34,7 +34,7 @@ class UpkeepStore(StoreBase):
         for partition in partitions:
             try:
                 while True:
-                    with self._changing([partition.area]) as change:
+                    with self.change([partition.area]) as change:
                         merged = change.merge(partition, least_files=2)
                     replaced += merged
                     if not merged:
@@ -62,7 +62,7 @@ class UpkeepStore(StoreBase):
             if f"-{self._identity}-" in path and path not in listed and now - at > _LEFTOVER_LIFE
         }
         if leftovers:
-            with self._changing(area.name for area in self.areas()) as change:  # waits for writers to end
+            with self.change(area.name for area in self.areas()) as change:  # waits for writers to end
                 leftovers -= set(change.connection.scalars(sa.select(_files.path)))
         self.folder.discard([*old, *leftovers])
         return len(old) + len(leftovers)
@@ -75,7 +75,7 @@ class UpkeepStore(StoreBase):
                 findings = connection.exec_driver_sql("PRAGMA integrity_check").scalars().all()
             problems += [f"The catalog is damaged: {each}" for each in findings if each != "ok"]
         for area in self.areas():
-            problems += self._read(_AreaCheck(self, area.name))
+            problems += self.read_snapshot(_AreaCheck(self, area.name))
         return problems
 
 
