@@ -30,8 +30,9 @@ def calibrate(replay: Replay | None, past: History, schedule: str, *, blended: b
     fit: Fit = {"replayed": np.array(True)}
     curve_mw = replay.forecast_mw[0]
     if blended:
-        fit |= blend.fit_weights(replay, bins)
-        curve_mw = (blend.weights_at(fit, replay.lead_minutes) * replay.forecast_mw).sum(axis=0)
+        fit |= blend.fit_weights(replay, bins, past.calendar)
+        weights = blend.weights_at(fit, replay.lead_minutes, replay.day, past.calendar)
+        curve_mw = (weights * replay.forecast_mw).sum(axis=0)
     # A flat curve stands for a peak, and so is held against the peak.
     flat = np.ptp(curve_mw, axis=1, keepdims=True) == 0
     actual_mw = np.where(flat, replay.actual_mw.max(axis=1, keepdims=True), replay.actual_mw)
@@ -52,7 +53,9 @@ def calibrate(replay: Replay | None, past: History, schedule: str, *, blended: b
 def blend_weights(fit: Fit, occasion: Occasion, members: int) -> Floats:
     """Return [member, day, slot]."""
     weights = fit if fit["replayed"] else blend.equal_weights(members, occasion.history.slots_per_day)
-    return blend.weights_at(weights, occasion.lead_minutes)
+    return blend.weights_at(
+        weights, occasion.lead_minutes, np.array(occasion.days), occasion.history.calendar
+    )
 
 
 def mix(fit: Fit, occasion: Occasion, members: list[Prediction]) -> Prediction:
@@ -82,7 +85,7 @@ def _band_fit(fit: Fit, occasion: Occasion) -> Fit:
 
 
 def _sizes_mw(fit: Fit, occasion: Occasion) -> Floats:
-    history, days = occasion.history, np.arange(occasion.days.start, occasion.days.stop)
+    history, days = occasion.history, np.array(occasion.days)
     sizes = bands.error_sizes(_band_fit(fit, occasion), occasion.lead_minutes, days, history.calendar)
     return sizes * level_mw(history)
 

@@ -63,7 +63,7 @@ def explain_run(home: Home, run: Run) -> Explanation:
     explanation = replace(explanation, forecast=stored)
     if apart_mw <= _SAME_MW:
         return explanation
-    note = f"This is the plan as made again, up to {apart_mw:.1f} MW from the one that slf {run.program_version} stored."
+    note = f"Made again, the plan is up to {apart_mw:.1f} MW from what slf {run.program_version} stored."
     return _noting(explanation, note)
 
 

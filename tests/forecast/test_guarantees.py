@@ -104,7 +104,7 @@ def test_a_plan_has_a_row_for_each_real_quarter_hour(plan, moment, rows):
 def test_a_small_area_far_away_with_negative_net_load_gets_every_plan(plan):
     area = Area("feeder-7", "Australia/Adelaide", "AU", "SA")
     inputs = simulate_inputs(
-        date(2021, 1, 1), date(2024, 1, 31), area=area, minutes=30, mean_mw=10, noise=0.04
+        date(2019, 1, 1), date(2024, 1, 31), area=area, minutes=30, mean_mw=10, noise=0.04
     )
     inputs = replace(inputs, load=inputs.load.assign(load_mw=inputs.load["load_mw"] - 8.5))
     forecaster = Forecaster(inputs, Settings())
