@@ -10,7 +10,7 @@ import pandas as pd
 from slfcore import plans, timeline
 from slfcore.home import Home
 from slfcore.operations import due
-from slfcore.operations.accuracy import noted_accuracy
+from slfcore.operations.accuracy import noted_drift
 from slfcore.operations.failures import Failure, read_failures
 from slfcore.operations.timetables import newest_time
 from slfcore.operations.upkeep import FAILURES_STATE
@@ -115,7 +115,8 @@ def _undone(
     failures = read_failures(home)
     by_name = {area.name: area for area in areas}
     lacking = defaultdict(list)
-    for each in due.not_stored(home, areas, now):
+    newest_runs = [run for of_area in runs.values() for run in of_area.values()]
+    for each in due.not_done(home, areas, newest_runs, now):
         lacking[each.area, each.schedule].append(each.issued_at_utc)
     for (name, schedule), times in lacking.items():
         area = by_name[name]
@@ -180,18 +181,14 @@ def _is_news(run: Run, now: datetime) -> bool:
 
 
 def _drift(home: Home, areas: list[due.Served]) -> Iterator[Condition]:
-    accuracy = noted_accuracy(home)
+    noted = noted_drift(home)
     for area in areas:
-        dcp = accuracy.get(area.name, {}).get("dcp")
-        if (
-            dcp
-            and (week := dcp.week_mape_pct)
-            and (usual := dcp.usual_mape_pct)
-            and week > area.settings.drift_ratio * usual
-        ):
-            yield Condition(
-                "drift", area.name, "dcp", f"the week's error is {week:.2f}%, usually {usual:.2f}%"
+        drift = noted.get(area.name)
+        if drift and drift.week_mape_pct > area.settings.drift_ratio * drift.usual_mape_pct:
+            detail = (
+                f"the last week's error is {drift.week_mape_pct:.2f}%, usually {drift.usual_mape_pct:.2f}%"
             )
+            yield Condition("drift", area.name, "dcp", detail)
 
 
 def _failing_sources(home: Home, now: datetime) -> Iterator[Condition]:

@@ -12,6 +12,7 @@ from slfcore.operations import outbox
 from slfcore.operations.failures import may_retry, read_failures
 from slfcore.operations.timetables import newest_time, note_first_resolutions, noted_timetables
 from slfcore.settings import Settings
+from slfcore.store import Run
 
 _SINCE_PREFIX = "served-since/"
 _SKIPPED_UNTIL = "skipped-until"
@@ -100,13 +101,7 @@ def missing(home: Home, now: datetime) -> list[Due]:
     areas = _start_all(home, now)
     _record_skipped(home, areas, now)
     failures = read_failures(home)
-    undone = not_stored(home, areas, now)
-    names = {area.name for area in areas}
-    undone += [
-        Due(run.area, plans.schedule_of(run.plan), run.issued_at_utc)
-        for run in outbox.unpublished(home, home.store.newest_runs())
-        if run.area in names and run.plan != "cdcp"  # the next quarter-hour mends its own
-    ]
+    undone = not_done(home, areas, home.store.newest_runs(), now)
     timetables = {area.name: area.timetable for area in areas}
 
     def urgency(due: Due) -> tuple[bool, int, float]:
@@ -118,11 +113,12 @@ def missing(home: Home, now: datetime) -> list[Due]:
         failure = failures.get((due.area, due.schedule, due.issued_at_utc))
         return failure is None or may_retry(home, due.area, due.issued_at_utc, failure, now)
 
-    return sorted(filter(is_ready, dict.fromkeys(undone)), key=urgency)
+    return sorted(filter(is_ready, undone), key=urgency)
 
 
-def not_stored(home: Home, areas: list[Served], now: datetime) -> list[Due]:
-    """Return the due plans that the catalog lacks. It changes nothing."""
+def not_done(home: Home, areas: list[Served], newest_runs: list[Run], now: datetime) -> list[Due]:
+    """Return the due plans that the catalog lacks, or that never reached the outbox. It changes nothing."""
+    unpublished = {(run.area, run.plan, run.issued_at_utc) for run in outbox.unpublished(home, newest_runs)}
     undone = []
     for schedule, names in plans.SCHEDULES.items():
         dues = [
@@ -131,7 +127,7 @@ def not_stored(home: Home, areas: list[Served], now: datetime) -> list[Due]:
         if dues:
             first = min(due.issued_at_utc for due in dues)
             runs = (run for plan in names for run in home.store.runs(None, plan, first))
-            stored = {(run.area, run.plan, run.issued_at_utc) for run in runs}
+            stored = {(run.area, run.plan, run.issued_at_utc) for run in runs} - unpublished
             undone += [
                 due
                 for due in dues

@@ -13,6 +13,7 @@ from slfcore.home import Home
 
 _PREFIX = "failures/"
 _INGESTS_LOOKED_AT = 50
+_DAY_OF_ROWS = 96
 _FIRST_WAIT = timedelta(minutes=2)
 _LONGEST_WAIT = timedelta(hours=1)
 _FIRST_WAIT_FOR_HISTORY = timedelta(hours=1)
@@ -61,7 +62,9 @@ def may_retry(home: Home, area: str, issued_at: datetime, failure: Failure, now:
         return False
     ingests = home.store.ingests(area, newest=_INGESTS_LOOKED_AT)
     since = ingests[(ingests["id"] > failure.newest_ingest) & (ingests["kind"] == "load")]
-    return bool(((since["new"] > 0) & (since["first_utc"] < issued_at)).any())
+    # A feed that repeats its past with each new interval brings no history.
+    adds = (since["new"] >= _DAY_OF_ROWS) | (since["new"] > since["unchanged"])
+    return bool((adds & (since["first_utc"] < issued_at)).any())
 
 
 def record_failure(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from slfcore import plans, timeline
 from slfcore.errors import InputError, NotEnoughDataError, SlfError
 from slfcore.forecast.forecaster import Forecaster
 from slfcore.home import Home
+from slfcore.inputs import AreaInputs
 from slfcore.operations import outbox
 from slfcore.operations.failures import error_text, forget_failures, record_failure
 from slfcore.operations.timetables import note_resolution
@@ -80,6 +82,8 @@ def issue_plans(
     for each in issuer.plans:
         if again := [outcome.issued_at_utc for outcome in outcomes if outcome.plan == each]:
             outbox.publish(home, area, each, again, clock())
+    if to_issue:
+        issuer.refuse_short_history(to_issue[0])
     # A scheduled plan has a deadline, so it doesn't wait for others to share a transaction.
     step = 1 if scheduled else _TIMES_PER_TRANSACTION
     for first in range(0, len(to_issue), step):
@@ -131,11 +135,7 @@ def check_issuable(home: Home, area: str, plan: str, issued_at: datetime, now: d
     if issuer.stored_between(moment, moment):
         return
     issuer.on_timetable([moment])
-    first = issuer.plans[0]
-    try:
-        issuer.forecaster.forecast(first, moment, plans.BASELINES[first], bands=False)
-    except SlfError:  # another model may manage, and if none does this says what to load
-        Forecaster(home.store.read_inputs(area), issuer.settings).issue(first, moment, challengers=False)
+    issuer.refuse_short_history(moment)
 
 
 def newest_issue_time(home: Home, area: str, plan: str, now: datetime) -> pd.Timestamp:
@@ -164,21 +164,19 @@ class _Issuer:
         self._home, self._area, self._plan = home, area, plan
         self._scheduled, self._clock = scheduled, clock
         self._deadline = timedelta(minutes=self.settings.deadline_minutes_of(plan))
-        self._forecaster: Forecaster | None = None
-        self._newest_ingest = 0
 
-    @property
+    @cached_property
+    def inputs(self) -> AreaInputs:
+        inputs = self._home.store.read_inputs(self._area)
+        if inputs.load.empty:
+            raise NotEnoughDataError(
+                f"{self._area} has no load yet. Store some with `slf ingest load FILE` or `slf fetch`."
+            )
+        return inputs
+
+    @cached_property
     def forecaster(self) -> Forecaster:
-        if self._forecaster is None:
-            store = self._home.store
-            inputs = store.read_inputs(self._area)
-            if inputs.load.empty:
-                raise NotEnoughDataError(
-                    f"{self._area} has no load yet. Store some with `slf ingest load FILE` or `slf fetch`."
-                )
-            self._newest_ingest = inputs.newest_ingest
-            self._forecaster = Forecaster(inputs, self.settings, cache=store.fit_cache(self._area))
-        return self._forecaster
+        return Forecaster(self.inputs, self.settings, cache=self._home.store.fit_cache(self._area))
 
     def timetable(self, moment: datetime) -> plans.Timetable:
         if self._plan == "cdcp":
@@ -198,6 +196,14 @@ class _Issuer:
                 f"{timeline.local_text(moment, self.timezone)} is in the future. "
                 "A plan can be issued once its time has come."
             )
+
+    def refuse_short_history(self, moment: pd.Timestamp) -> None:
+        plan, forecaster = self.plans[0], self.forecaster
+        try:
+            forecaster.forecast(plan, moment, plans.BASELINES[plan], bands=False)
+        except SlfError:
+            # Another model may manage. If none does, this says what to load and leaves no saved fit.
+            Forecaster(self.inputs, self.settings).issue(plan, moment, challengers=False)
 
     def stored_between(self, first: pd.Timestamp, last: pd.Timestamp) -> set[tuple[str, pd.Timestamp]]:
         end = last + timedelta(minutes=1)
@@ -229,7 +235,7 @@ class _Issuer:
             for run in self._home.store.save_plans(
                 [each for each in made if timings[each.published.issued_at_utc] == timing],
                 timing=timing,
-                newest_ingest=self._newest_ingest,
+                newest_ingest=self.inputs.newest_ingest,
                 settings=self.settings.without_secrets(),
                 stored_at=now,
                 force=force,

@@ -22,7 +22,7 @@ def chart_png(home: Home, forecasts: Sequence[Forecast], title: str) -> bytes:
     """Draw the plans of one area and issue time."""
     timezone = home.store.area(forecasts[0].area).timezone
     figure = Figure(figsize=(8, 3), dpi=90)
-    figure.subplots_adjust(left=0.095, right=0.985, top=0.82, bottom=0.15)
+    figure.subplots_adjust(left=0.095, right=0.985, top=0.82, bottom=0.17)
     axes = figure.add_subplot()
     if forecasts[0].months:
         _draw_months(axes, forecast_table(forecasts, "months", timezone))
@@ -71,7 +71,7 @@ def _last_week_mw(home: Home, curve: pd.DataFrame, timezone: str) -> np.ndarray:
 
     def place_in_week(moments: pd.Series) -> pd.Series:
         local = moments.dt.tz_convert(timezone).dt
-        return (local.weekday * 1440 + local.hour * 60 + local.minute) // minutes
+        return (local.day_of_week * 1440 + local.hour * 60 + local.minute) // minutes
 
     newest_mw = load["load_mw"].groupby(place_in_week(load["start_utc"])).last()
     return np.asarray(newest_mw.reindex(place_in_week(curve["start_utc"])), dtype=float)

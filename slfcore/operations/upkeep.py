@@ -30,7 +30,7 @@ def run_upkeep(home: Home, now: datetime) -> list[StepResult]:
         # Pruning comes first, as it makes room on a full disk.
         "prune outbox": lambda: f"{counted(outbox.prune(home, now), 'file')} removed",
         "prune caches": lambda: f"{counted(home.store.prune(now), 'file')} removed",
-        "merge": lambda: f"{counted(home.store.compact(now), 'small file')} merged",
+        "merge": lambda: f"{counted(home.store.compact(), 'small file')} merged",
         "score": lambda: _score(home, now),
     }
     results = [_attempt(name, step) for name, step in steps.items()]

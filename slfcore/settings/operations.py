@@ -18,7 +18,7 @@ class OperationSettings(BaseModel):
     alert_webhook_url: SecretStr | None = Field(None, description="Where alerts are posted, as JSON.")
     heartbeat_url: SecretStr | None = Field(None, description="Gets a GET after each good quarter-hour.")
     drift_ratio: float = Field(
-        1.5, gt=1, description="Accuracy drifts when a week's error is this many times the usual one."
+        2, gt=1, description="Accuracy drifts when a week's error is this many times the usual one."
     )
 
     @field_validator("schedules")
