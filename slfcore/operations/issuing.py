@@ -271,7 +271,7 @@ class _Issuer:
         forecast = issued.published
         if run is None:  # another process stored it first
             return Outcome(self._area, forecast.plan, forecast.issued_at_utc)
-        peaks_mw = forecast.curve.get("load_mw", (forecast.daily or forecast.months).get("peak_mw"))
+        peaks_mw = (forecast.daily or forecast.months).get("peak_mw")
         known_until = self.forecaster.archive.load.known_until(timeline.utc_minute(forecast.issued_at_utc))
         return Outcome(
             self._area,

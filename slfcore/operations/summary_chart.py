@@ -28,12 +28,14 @@ def chart_png(home: Home, forecasts: Sequence[Forecast], title: str) -> bytes:
         _draw_months(axes, forecast_table(forecasts, "months", timezone))
     else:
         _draw_curve(axes, home, forecast_table(forecasts, "curve", timezone), timezone)
-    locator = dates.AutoDateLocator(tz=timezone, minticks=4, maxticks=11)
+    locator = dates.AutoDateLocator(tz=timezone, minticks=4, maxticks=11)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     formats = ["%Y", "%b", "%a %d", "%H:%M", "%H:%M", "%S"]
     zero_formats = ["%Y", "%Y", "%d %b", "%a %d", "%H:%M", "%H:%M"]
     axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, timezone, formats, zero_formats=zero_formats, show_offset=False)
+        dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
+            locator, timezone, formats, zero_formats=zero_formats, show_offset=False
+        )
     )
     axes.set(ylabel="MW", xlabel=f"local time ({timezone})")
     axes.ticklabel_format(axis="y", useOffset=False)
@@ -58,7 +60,9 @@ def _draw_curve(axes: Axes, home: Home, curve: pd.DataFrame, timezone: str) -> N
     if np.isfinite(earlier_mw).any():
         axes.plot(starts, earlier_mw, color=_GREY, linewidth=1, label="last week, measured")
     peak = curve.loc[curve["load_mw"].idxmax()]
-    axes.plot(peak["start_utc"], peak["load_mw"], "o", color=_ORANGE, label="peak", zorder=4, clip_on=False)
+    axes.plot(
+        peak["start_utc"], peak["load_mw"], "o", color=_ORANGE, label="highest", zorder=4, clip_on=False
+    )
 
 
 def _last_week_mw(home: Home, curve: pd.DataFrame, timezone: str) -> np.ndarray:

@@ -15,7 +15,7 @@ def test_a_summary_has_a_small_chart_the_peak_and_what_went_wrong(empty, monkeyp
     picture = base64.b64decode(re.search(r"data:image/png;base64,(.*)\)", text)[1])
     assert picture.startswith(b"\x89PNG")
     assert len(picture) < 40_000
-    peak_mw = empty.store.read_forecasts("PL", "dcp")[0].curve["load_mw"].max()
+    peak_mw = empty.store.read_forecasts("PL", "dcp")[0].daily["peak_mw"][0]
     assert f"| last-week (**fall-back**) | on-time | {peak_mw:,.0f} | 5 h |" in text
     for words in ("are simulated", "stale load", "fuzzy gave way", "Models that gave no forecast"):
         assert words in text
