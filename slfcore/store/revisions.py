@@ -8,6 +8,7 @@ import pandas as pd
 
 from slfcore.arrays import Bools, Ints
 from slfcore.inputs import COLUMN_TYPES
+from slfcore.timeline import utc_minutes
 
 # The columns that name a thing; the others hold its values.
 KEYS = {
@@ -29,8 +30,8 @@ def row_times(kind: str, rows: pd.DataFrame) -> np.ndarray:
     """Return the time under which each row is filed. A date counts as its midnight in UTC."""
     if kind == "outlook":
         return np.asarray((rows["year"].to_numpy() - 1970).astype("datetime64[Y]"), dtype="datetime64[us]")
-    times = np.asarray(rows[KEYS[kind][0]].values)
-    return np.where(np.isnat(times), rows["date"].values, times) if kind == "weather" else times
+    times = _instants(rows[KEYS[kind][0]])
+    return np.where(np.isnat(times), _instants(rows["date"]), times) if kind == "weather" else times
 
 
 def settle(kind: str, rows: pd.DataFrame, priority: Ints) -> tuple[pd.DataFrame, Ints]:
@@ -97,7 +98,7 @@ def unpack(packed: bytes, shape: tuple[int, ...]) -> Bools:
 
 def finest(load: pd.DataFrame) -> pd.DataFrame:
     """Return settled load with each moment once. A longer interval fills what shorter ones leave."""
-    starts = load["start_utc"].values.astype("datetime64[m]").astype(np.int64)
+    starts = utc_minutes(load["start_utc"])
     lengths = load["minutes"].to_numpy()
     if (starts[:-1] + lengths[:-1] <= starts[1:]).all():
         return load
@@ -126,6 +127,10 @@ def _sort(kind: str, rows: pd.DataFrame, priority: Ints) -> tuple[Ints, Bools]:
 
 
 def _sortable(column: pd.Series) -> Ints:
-    if column.dtype.kind in "Mi":
-        return np.asarray(column.values).view(np.int64)
-    return np.asarray(pd.factorize(column, sort=True)[0])
+    if column.dtype.kind == "M":
+        return _instants(column).view(np.int64)
+    return np.asarray(column if column.dtype.kind == "i" else pd.factorize(column, sort=True)[0])
+
+
+def _instants(column: pd.Series) -> np.ndarray:
+    return np.asarray(column.to_numpy(dtype="datetime64[us]"))

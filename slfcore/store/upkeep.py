@@ -23,7 +23,7 @@ class UpkeepStore(StoreBase):
     def fit_cache(self, area: str) -> SavedFits:
         return SavedFits(self.folder, self.area(area).name)
 
-    def compact(self, now: datetime | None = None) -> int:
+    def compact(self) -> int:
         """Merge small files, and return how many were replaced. Readers and writers may carry on."""
         crowded = sa.select(_files.partition_id).where(_files.row_count < SMALL_FILE_ROWS)
         crowded = crowded.group_by(_files.partition_id).having(sa.func.count() > 1)
