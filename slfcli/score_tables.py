@@ -150,8 +150,8 @@ def _sample_size(rows: pd.DataFrame, plan: str) -> str:
         scored = f"{most['intervals']:,.0f} intervals of {length} and {most['days']:,.0f} days"
     else:
         scored = f"{most['days']:,.0f} days"
-    unit = "months" if plan == "annual" else "intervals"
-    return f"{most['forecasts']:,.0f} forecasts. Scored: {scored}. Without a measurement: {most['unmeasured']:,.0f} {unit}."
+    unit = "Months" if plan == "annual" else "Intervals"
+    return f"{most['forecasts']:,.0f} forecasts. Scored: {scored}.\n{unit} without a measurement: {most['unmeasured']:,.0f}."
 
 
 def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None = None) -> None:
@@ -165,7 +165,7 @@ def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None
         table.add_column(heading, overflow="fold")
     for name in shown:
         table.add_column(layout.headings[name], justify="right", no_wrap=True)
-    megawatts = rows[[name for name in shown if name.endswith("_mw")]].abs().max(axis=None)
+    megawatts = max((rows[name].abs().max() for name in shown if name.endswith("_mw")), default=0)
     mw_decimals = 0 if megawatts >= 100 else 1 if megawatts >= 10 else 3
     for row in rows.to_dict("records"):
         names = [*([row["group"]] if by else []), row["model"] + (" (reference)" if row["reference"] else "")]
