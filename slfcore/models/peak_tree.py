@@ -50,7 +50,7 @@ class PeakTree(Model):
         if usable.sum() < _LEAST_DAYS:
             raise NotEnoughDataError(f"it needs {_LEAST_DAYS} days whose peaks are well above zero")
         variables = day_variables(history, range(days[1], days[-1] + 1))
-        names = [name for name, values in variables.items() if np.isfinite(values).all()]
+        names = [name for name, values in variables.items() if _varies(values[usable])]
         table, ratio = np.column_stack([variables[name] for name in names])[usable], ratio[usable]
         return _grow(table, ratio, _best_leaf_count(table, ratio)) | {"variables": np.array(names)}
 
@@ -116,6 +116,11 @@ def _vapour_pressure_hpa(weather: Weather, days: Ints, temperature_c: Floats) ->
 
 def _saturation_hpa(temperature_c: Floats) -> Floats:
     return 6.112 * np.exp(17.62 * temperature_c / (243.12 + temperature_c))  # the Magnus formula
+
+
+def _varies(values: Floats) -> bool:
+    """Tell whether a variable is known, and moves on enough days to be given a slope."""
+    return bool(np.isfinite(values).all() and np.sum(values != np.median(values)) >= _LEAST_LEAF_DAYS)
 
 
 def _best_leaf_count(table: Floats, ratio: Floats) -> int:

@@ -44,6 +44,16 @@ def test_planted_day_types_and_slopes_are_recovered(planted):
     np.testing.assert_allclose(said.peak_mw, planted[0][TODAY + 1 : TODAY + 10].max(axis=1), rtol=0.005)
 
 
+def test_a_variable_measured_on_a_few_days_is_left_out(planted):
+    wind_ms = np.full((DAYS, 24), np.nan)
+    wind_ms[TODAY - 3 :] = np.arange(DAYS - TODAY + 3)[:, None]
+
+    fit = PeakTree().fit(at_midnight(planted_archive(*planted, wind_ms=wind_ms.ravel()), TODAY), "midday")
+
+    assert "cooling_degree_days" in fit["variables"]
+    assert "wind_ms" not in fit["variables"]
+
+
 def test_degree_days_are_summed_from_hours():
     temperature_c = np.tile(np.repeat([12.2, 22.2], 12), (5, 1))
     temperature_c[4] += 2
