@@ -2,7 +2,7 @@
 
 Series are evenly spaced, with NaN in their gaps. What is usual for an area is learnt from its own
 earlier days, by order statistics that a few bad values don't move. So noise, coarse rounding and a
-net load below zero need no setting, and a lasting change of level becomes usual in four days.
+net load below zero need no setting, and a lasting change of level becomes usual in three days.
 """
 
 from enum import IntEnum
@@ -129,6 +129,8 @@ def _find_outliers(days_mw: Floats) -> Bools:
     not_positive = (days_mw <= 0) & stays_positive[:, None]
     present = np.flatnonzero(~np.isnan(load_mw) & ~flagged)
     unusual = np.flatnonzero((far | not_positive).ravel())
+    near_mw = np.where(not_positive.flat[unusual], low_mw[unusual // slots], limit_mw[unusual // slots]) / 2
+    unusual = unusual[~_is_familiar(days_mw, excess_mw, unusual, near_mw)]
     good = 0
     for index, before in zip(
         unusual.tolist(), present[present.searchsorted(unusual) - 1].tolist(), strict=True
@@ -144,6 +146,22 @@ def _find_outliers(days_mw: Floats) -> Bools:
             not_positive.flat[index] and heading_mw > low_mw[day] / 2
         )
     return flagged.reshape(days_mw.shape)
+
+
+def _is_familiar(days_mw: Floats, excess_mw: Floats, indices: Ints, tolerance_mw: Floats) -> Bools:
+    """Return whether the load stayed at such a level, at that time of day, on some of the last weeks' days.
+
+    A factory's feeder drops at once when it closes, each weekend and so on holidays too.
+    """
+    slots = days_mw.shape[1]
+    hour, near_mw = slots // 24, tolerance_mw[:, None]
+    # The first hour stands in for days before the series; it has no excess, and so never counts.
+    earlier = np.maximum(indices[:, None] - slots * np.arange(1, _HABIT_DAYS + 1), hour)
+    alike = np.abs(days_mw.take(earlier) - days_mw.take(indices)[:, None]) <= near_mw
+    before, after = (
+        np.abs(excess_mw.take(earlier + step) - excess_mw.take(earlier)) for step in (-hour, hour)
+    )
+    return np.asarray((alike & (np.fmin(before, after) <= near_mw)).sum(axis=1) >= _LEAST_DAYS)
 
 
 def _find_early_outliers(load_mw: Floats, slots: int) -> Bools:

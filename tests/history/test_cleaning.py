@@ -1,4 +1,5 @@
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,22 +10,19 @@ from hypothesis import strategies as st
 from slfcore.history.cleaning import Flaw, count_suspect, find_flaws, find_suspect, repair_gaps
 from slfcore.simulation import simulate_inputs
 
+simulate = cache(simulate_inputs)
 resolutions = pytest.mark.parametrize("minutes", [15, 60])
 
 
 def simulated_mw(minutes=60, last=date(2025, 5, 15), **options):
     """From 1 March, so with a clock change, Easter and the May holidays."""
-    return (
-        simulate_inputs(date(2025, 3, 1), last, minutes=minutes, **options).load["load_mw"].to_numpy().copy()
-    )
+    return simulate(date(2025, 3, 1), last, minutes=minutes, **options).load["load_mw"].to_numpy().copy()
 
 
 def solar_area_mw(minutes, seed):
     """A noisy substation whose noon load goes below zero on the sunny days of spring and summer."""
     random = np.random.default_rng(seed)
-    demand_mw = simulate_inputs(
-        date(2025, 1, 1), date(2025, 8, 31), minutes=minutes, mean_mw=2, noise=0.06
-    ).load
+    demand_mw = simulate(date(2025, 1, 1), date(2025, 8, 31), minutes=minutes, mean_mw=2, noise=0.06).load
     day, hour = np.divmod(np.arange(len(demand_mw)) * minutes / 60, 24)
     sunshine = random.uniform(0.1, 1, 250)[day.astype(int)] * (0.6 - 0.4 * np.cos(day / 58))
     return demand_mw["load_mw"].to_numpy() - 3.5 * sunshine * np.exp(-(((hour - 11) / 3.5) ** 2))
@@ -63,7 +61,7 @@ def test_a_dead_feed_never_becomes_usual(stuck_at_zero, flaw, unnoticed):
     }
 
 
-@pytest.mark.parametrize(("factor", "doubted_days"), [(0.85, 0), (1.15, 0), (0.3, 4), (3, 4)])
+@pytest.mark.parametrize(("factor", "doubted_days"), [(0.85, 0), (1.15, 0), (0.3, 3), (3, 3)])
 def test_a_lasting_change_of_level_is_accepted(factor, doubted_days):
     load_mw = simulated_mw()
     load_mw[730:] *= factor
@@ -81,6 +79,16 @@ def test_a_small_solar_area_is_believed_but_its_spikes_are_not(minutes, seed, me
     assert (load_mw <= 0).mean() > 0.03
     load_mw[4003 * 60 // minutes] *= 10
     assert np.flatnonzero(find_suspect(load_mw, minutes)).tolist() == [4003 * 60 // minutes]
+
+
+@resolutions
+@pytest.mark.parametrize("closed_mw", [2000, -2000])
+def test_a_factory_that_closes_for_weekends_and_a_holiday_is_soon_believed(minutes, closed_mw):
+    load_mw = simulated_mw(minutes)
+    day = np.arange(len(load_mw)) * minutes // 1440
+    closed = (day % 7 >= 5) | (day == 44)
+    load_mw[closed] = closed_mw + load_mw[closed] / 100
+    assert set(day[find_suspect(load_mw, minutes)]) == {5, 6, 12}
 
 
 @resolutions

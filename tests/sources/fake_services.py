@@ -43,7 +43,7 @@ def true_weather(times, latitude):
     mean_c, cloud_pct = (np.interp(hours, noons, days[name]) for name in ("temperature_c", "cloud_pct"))
     hour = times.hour.to_numpy()
     temperature_c = mean_c + 4 * np.cos((hour - 14) * np.pi / 12) + 52 - latitude
-    sun = np.maximum(np.cos((hour - 11.3) * np.pi / 12), 0) * (550 - 350 * np.cos(times.dayofyear / 58))
+    sun = np.maximum(np.cos((hour - 11.3) * np.pi / 12), 0) * (550 - 350 * np.cos(times.day_of_year / 58))
     return {
         "temperature_2m": (temperature_c, "°C"),
         "dew_point_2m": (mean_c - 4, "°C"),
@@ -141,7 +141,7 @@ class Pse(LoadService):
             {"load_fcst": shown_mw, "load_actual": self.actual_mw(start, end).reindex(shown_mw.index)}
         )
         rows["dtime_utc"] = (rows.index + QUARTER).tz_localize(None).astype(str)
-        page = {"value": json.loads(rows.to_json(orient="records"))}
+        page = {"value": json.loads(rows.to_json(orient="records", date_format="iso"))}
         if first + size < len(forecast_mw):
             again = {"$filter": query["$filter"], "$first": size, "$after": first + size}
             page["nextLink"] = f"{self.url}/kse-load?{urlencode(again)}"
