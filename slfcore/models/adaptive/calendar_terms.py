@@ -2,31 +2,13 @@
 
 import numpy as np
 
-from slfcore.arrays import Bools, Floats, Ints
+from slfcore.arrays import Bools, Ints
 from slfcore.days import Calendar, Days
 from slfcore.models.adaptive.regression import Term
+from slfcore.models.adaptive.seasons import crossed, drift, waves
 
 _MARGIN_DAYS = 7
-_YEAR_DAYS = 365.2425
-_DRIFT_AGES_DAYS = np.array([0, 120, 365, 730, 1460, 2920])
 _LEVEL_STEP_DAYS = 120
-
-
-def waves(days: Ints, *orders: int) -> Floats:
-    """Return [column, day] of annual cosines and sines."""
-    angle = np.outer(orders, days * (2 * np.pi / _YEAR_DAYS))
-    return np.concatenate([np.cos(angle), np.sin(angle)])
-
-
-def crossed(left: Floats | Bools, right: Floats | Bools) -> Floats:
-    """Return the product of every column of one [column, day] with every column of another."""
-    return np.multiply(left[:, None], right[None], dtype=np.float64).reshape(-1, *left.shape[1:])
-
-
-def drift(days: Ints, fitted_on: int, ages: Ints = _DRIFT_AGES_DAYS) -> Floats:
-    """Return ramps into the past which, under a ridge, make a coefficient a yearly random walk."""
-    span = np.diff(ages)[:, None]
-    return np.clip((fitted_on - days - ages[:-1, None]) / span, 0, 1) * np.sqrt(span / _YEAR_DAYS)
 
 
 def calendar_terms(calendar: Calendar, first: int, stop: int, fitted_on: int) -> list[Term]:
@@ -38,12 +20,12 @@ def calendar_terms(calendar: Calendar, first: int, stop: int, fitted_on: int) ->
     weekday = np.where(days.holiday, rest_day, days.weekday) == np.arange(7)[:, None]
     after_rest = days.working & ~_shifted(around.working, 1)
     kinds = np.stack([~days.working, weekday[rest_day], after_rest])
-    season, ramps = waves(days.number, 1), drift(days.number, fitted_on)
+    season, ramps = waves(days.number, 1), drift(fitted_on - days.number)
     level_ages = np.arange(0, fitted_on - first + _LEVEL_STEP_DAYS, _LEVEL_STEP_DAYS)
     summer_time = days.summer_time[None] * 1.0
     return [
         Term(10, np.ones((1, len(days))), "level"),
-        Term(0.02, drift(days.number, fitted_on, level_ages), "level"),
+        Term(0.02, drift(fitted_on - days.number, level_ages), "level"),
         Term(0.15, kinds * 1.0),
         Term(0.02, weekday * 1.0),
         Term(0.03, np.concatenate([season, summer_time])),
@@ -52,10 +34,12 @@ def calendar_terms(calendar: Calendar, first: int, stop: int, fitted_on: int) ->
         Term(0.005, crossed(kinds, np.concatenate([waves(days.number, 1, 2), summer_time]))),
         Term(0.002, crossed(weekday, season)),
         Term(0.005, crossed(kinds, ramps)),
-        Term(0.002, crossed(weekday, drift(days.number, fitted_on, np.array([0, 730, 2920])))),
+        Term(0.002, crossed(weekday, drift(fitted_on - days.number, np.array([0, 730, 2920])))),
         Term(0.003, crossed(waves(days.number, 1, 2), ramps)),
+        Term(0.001, waves(days.number, *range(13, 27))),
+        Term(0.002, crossed(kinds[:1], waves(days.number, *range(3, 9)))),
         *_holiday_terms(around, days),
-        *_year_end_terms(around, days),
+        *_year_end_terms(days),
     ]
 
 
@@ -75,7 +59,7 @@ def _holiday_terms(around: Days, days: Days) -> list[Term]:
     pooled += [days.holiday & ~_shifted(off, 1), days.holiday & ~_shifted(off, -1)]
 
     named = np.unique(around.name[around.untypical])[:, None] == around.name
-    ordinary = ~days.untypical & ~_year_end(around, days)
+    ordinary = ~days.untypical & ~_year_end(days)
     own = _shifted(named, 0)
     beside = np.concatenate([_shifted(named, lag) for lag in (-1, 1)]) & ordinary
     further = [
@@ -91,7 +75,7 @@ def _holiday_terms(around: Days, days: Days) -> list[Term]:
     ]
 
 
-def _year_end_terms(around: Days, days: Days) -> list[Term]:
+def _year_end_terms(days: Days) -> list[Term]:
     """Return the lull around the New Year, which goes by date rather than by holiday."""
     offset = _days_from_new_year(days)
     dates = (offset == np.arange(-14, 8)[:, None]) & ~days.untypical
@@ -105,7 +89,7 @@ def _year_end_terms(around: Days, days: Days) -> list[Term]:
     ]
 
 
-def _year_end(around: Days, days: Days) -> Bools:
+def _year_end(days: Days) -> Bools:
     offset = _days_from_new_year(days)
     return (offset > -12) & (offset < 0)
 

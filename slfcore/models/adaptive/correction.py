@@ -1,7 +1,7 @@
 """Forecasts the regression's coming residuals from its newest ones.
 
-Residuals are laid out in rows of 24 hours that end where the known load ends, so that late and
-stale load need no case of their own: each hour ahead has its weights, for each hour of the cut.
+Residuals are laid out in rows of 24 hours that end where the known load ends, so late and stale load
+need no case of their own. Each hour ahead has its own weights, learnt for the hour at which rows end.
 """
 
 from dataclasses import dataclass, field
@@ -10,107 +10,109 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from slfcore.arrays import Bools, Floats
+from slfcore.arrays import Bools, Floats, Ints
+from slfcore.models.adaptive.seasons import relevance
 from slfcore.models.base import Fit
 
 MEMORY_DAYS = 56
-_UNTYPICAL_WEIGHT = 0.1
+_MOST_ROWS_AHEAD = 42
+_UNTYPICAL_WEIGHT = 0.3
 _HALF_LIFE_DAYS = 700
-_OFF_SEASON_WEIGHT = 0.25
-_RIDGE_DAYS = 15.0
-_NEIGHBOURS = 0.6
-_BLOCK_STARTS = np.array([0, 6, 12, 17, 20, 22, 23])
+_RIDGE_DAYS = 60.0
+_NEIGHBOUR_WEIGHT = 0.6
+# A fit's own residuals lack the errors that it will make later. These are the variances, as shares
+# of the residuals', of such an error in the whole level, in one hour, and in one hour of one weekday.
+_UNSEEN_ERRORS = np.array([1.0, 0.4, 0.04])
 
-
-def _kernels() -> Floats:
-    """Return [mean, row from the oldest]: four fading means, then one for each weekday."""
-    age = np.arange(MEMORY_DAYS)[::-1]
-    fading = [np.exp(-age / memory) for memory in (1.5, 6.0, 25.0)]
-    weekly = [((age + ahead) % 7 == 0) * np.exp(-age / 28) + 0.01 * fading[2] for ahead in range(1, 8)]
-    return np.array([(age == 0) + 0.02 * fading[1], *fading, *weekly])
-
-
-_KERNELS = _kernels()
-_FADING = 4
-_BLOCKS = (np.searchsorted(_BLOCK_STARTS, np.arange(24), "right") - 1)[:, None] == np.arange(
-    len(_BLOCK_STARTS)
+# The signs are: blocks of the newest row and the mean of each fading row, common to all hours; the
+# hour's own value in each fading row; and its value on each weekday, of which a target uses one.
+_BLOCKS = np.eye(7).repeat([6, 6, 5, 3, 2, 1, 1], axis=0)
+_AGE = np.arange(MEMORY_DAYS)[::-1]
+_FADING = (
+    np.exp(-_AGE / np.array([[0.01], [1.5], [6], [25]])) + np.array([[0.02], [0], [0], [0]]) * 0.85**_AGE
 )
-_COMMON = len(_BLOCK_STARTS) + _FADING
+_WEEKLY = ((_AGE + np.arange(1, 8)[:, None]) % 7 == 0) * np.exp(-_AGE / 20) + 0.01 * _FADING[-1]
+_KERNELS = np.concatenate([_FADING, _WEEKLY])
+_FIRST_OWN = _BLOCKS.shape[1] + len(_FADING)
+_FIRST_WEEKLY = _FIRST_OWN + len(_FADING)
+_SIGNS = _FIRST_WEEKLY + 7
 
 
 @dataclass(frozen=True)
 class _Past:
-    """A fit's residuals, equal to any others with the same digest."""
+    """A fit's residuals, known to the cache of weights by their digest."""
 
     digest: str
     residuals: Floats = field(compare=False)
     untypical: Bools = field(compare=False)
 
 
-def coming_residuals(fit: Fit, residuals: Floats, untypical: Bools, cut_hour: int, hours: int) -> Floats:
-    """Return the next ``hours`` residuals after `MEMORY_DAYS` of hourly ones, which end at ``cut_hour``."""
-    rows_ahead = -(-hours // 24)
+def coming_residuals(fit: Fit, rows: Floats, untypical: Bools, cut_hour: int, rows_ahead: int) -> Floats:
+    """Return the rows that follow `MEMORY_DAYS` rows of residuals, each ending at ``cut_hour``."""
     past = _Past(str(fit["digest"]), fit["residuals"], fit["untypical"])
-    weights = _learn(past, cut_hour, rows_ahead)
-    signs = _signs(residuals.reshape(-1, 24), untypical.reshape(-1, 24))[:, :, 0]
-    return np.asarray(np.einsum("khs,hs->kh", weights, signs)).ravel()[:hours]
+    weights = _learn(past, cut_hour, min(max(rows_ahead, 3), _MOST_ROWS_AHEAD))
+    coming = np.einsum("rhs,hs->rh", weights, _signs(rows, untypical)[:, :, 0])
+    row = np.arange(rows_ahead)
+    return np.asarray(coming[np.minimum(row, _MOST_ROWS_AHEAD - 7 + row % 7)])
 
 
 def _signs(rows: Floats, untypical: Bools) -> Floats:
-    """Return [hour, sign, row]: what the residuals up to each row say, from row `MEMORY_DAYS` on."""
-    trust = np.isfinite(rows) * np.where(untypical, _UNTYPICAL_WEIGHT, 1)
-    known = np.nan_to_num(rows)
-    windows = sliding_window_view(np.concatenate([known * trust, trust], axis=1), MEMORY_DAYS, axis=0)
-    sums = _KERNELS @ windows.mT
+    """Return [hour, sign, row] for each row that has `MEMORY_DAYS` up to itself."""
+    known = np.isfinite(rows)
+    trust = known * np.where(untypical, _UNTYPICAL_WEIGHT, 1)
+    weighted = np.concatenate([np.where(known, rows, 0) * trust, trust], axis=1)
+    sums = _KERNELS @ sliding_window_view(weighted, MEMORY_DAYS, axis=0).mT
     means = sums[..., :24] / (sums[..., 24:] + 0.01)
-    newest = np.where(np.isfinite(rows[MEMORY_DAYS - 1 :]), rows[MEMORY_DAYS - 1 :], means[:, 0])
-    common = np.concatenate(
-        [newest @ (_BLOCKS / _BLOCKS.sum(axis=0)), means[:, :_FADING].mean(axis=2)], axis=1
-    )
-    return np.concatenate([np.broadcast_to(common.T, (24, *common.T.shape)), means.T], axis=1)
+    newest = np.where(known[MEMORY_DAYS - 1 :], rows[MEMORY_DAYS - 1 :], means[:, 0])
+    signs = np.empty((24, _SIGNS, len(means)))
+    signs[:, : _BLOCKS.shape[1]] = (newest @ _BLOCKS / _BLOCKS.sum(axis=0)).T
+    signs[:, _BLOCKS.shape[1] : _FIRST_OWN] = means[:, : len(_FADING)].mean(axis=2).T
+    signs[:, _FIRST_OWN:] = means.T
+    return signs
 
 
 @lru_cache(maxsize=64)
 def _learn(past: _Past, cut_hour: int, rows_ahead: int) -> Floats:
     """Return [row ahead, hour, sign] of weights."""
-    front, back = MEMORY_DAYS * 24 - cut_hour, rows_ahead * 24 + cut_hour
-    rows = np.pad(past.residuals.ravel(), (front, back), constant_values=np.nan).reshape(-1, 24)
-    untypical = np.pad(past.untypical.repeat(24), (front, back)).reshape(-1, 24)
+    padding = (MEMORY_DAYS * 24 - cut_hour, rows_ahead * 24 + cut_hour)
+    rows = np.pad(past.residuals.ravel(), padding, constant_values=np.nan).reshape(-1, 24)
+    untypical = np.pad(past.untypical.repeat(24), padding).reshape(-1, 24)
     signs = _signs(rows[:-rows_ahead], untypical[:-rows_ahead])
-    count = signs.shape[2]
-    targets = sliding_window_view(rows[MEMORY_DAYS:], count, axis=0).transpose(1, 0, 2)
-    age = np.arange(count)[::-1]
-    in_season = (1 + np.cos(2 * np.pi * (age + 15) / 365.25)) / 2
-    weight = 0.5 ** (age / _HALF_LIFE_DAYS) * (_OFF_SEASON_WEIGHT + (1 - _OFF_SEASON_WEIGHT) * in_season**2)
-    weight *= np.isfinite(targets[:, -1]).all(axis=0)
-    size = np.sqrt(np.mean(signs[:, _COMMON] ** 2 + np.nan_to_num(targets[:, 0]) ** 2, axis=0)) + 1e-9
-    weight *= np.minimum(1, 1.5 * np.median(size) / size)
-    table = np.concatenate([signs, np.nan_to_num(targets)], axis=1) * np.sqrt(weight)
-    moments = table @ table.mT
-    pooled = moments + _NEIGHBOURS * (np.r_[moments[1:], moments[-1:]] + np.r_[moments[:1], moments[:-1]])
-    pooled /= 1 + 2 * _NEIGHBOURS
-    variance = np.nanmean(past.residuals[-365:] ** 2) + 1e-12
+    targets = sliding_window_view(rows[MEMORY_DAYS:], signs.shape[2], axis=0).transpose(1, 0, 2)
+    weight = relevance(np.arange(signs.shape[2])[::-1] + 15, _HALF_LIFE_DAYS)
+    weight *= np.isfinite(targets[:, [0, -1]]).all(axis=(0, 1))
+    table = np.concatenate([signs, np.where(np.isnan(targets), 0, targets)], axis=1)
+    size = np.sqrt(np.mean(table[:, [_FIRST_OWN, _SIGNS]] ** 2, axis=(0, 1))) + 1e-9
+    weight *= np.minimum(1, 1.5 * np.median(size[size > 1e-9] if size.max() > 1e-9 else size) / size)
+    table *= np.sqrt(weight)
+    variance = np.mean(past.residuals[np.isfinite(past.residuals)][-365 * 24 :] ** 2) + 1e-12
+    return _solve(table @ table.mT / variance, float(weight.sum()))
 
-    weights = np.zeros((rows_ahead, 24, signs.shape[1]))
-    for ahead in range(rows_ahead):
+
+def _solve(moments: Floats, days: float) -> Floats:
+    """Return the weights, from the moments [hour, sign or row ahead, the same] of so many days."""
+    neighbours = np.r_[moments[1:], moments[-1:]] + np.r_[moments[:1], moments[:-1]]
+    pooled = (moments + _NEIGHBOUR_WEIGHT * neighbours) / (1 + 2 * _NEIGHBOUR_WEIGHT)
+    touched = np.arange(_FIRST_WEEKLY + 2)[:, None] >= np.array([0, _FIRST_OWN, _FIRST_WEEKLY])
+    unseen = days * (touched * _UNSEEN_ERRORS) @ touched.T
+    weights = np.zeros((moments.shape[1] - _SIGNS, 24, _SIGNS))
+    for ahead, of_row in enumerate(weights):
         lead_hours = 24 * ahead + np.arange(24)
-        used = np.r_[: _COMMON + _FADING, _COMMON + _FADING + ahead % 7]
-        each = np.where((lead_hours < 6)[:, None, None], moments, pooled)[:, used]
-        gram, cross = each[:, :, used], each[:, :, signs.shape[1] + ahead]
-        usual = _usual_weights(lead_hours)
-        ridge = _RIDGE_DAYS * variance * (1 - np.exp(-(lead_hours + 1) / 8))[:, None]
-        solved = np.linalg.solve(
-            gram + ridge[..., None] * np.eye(len(used)), (cross + ridge * usual)[..., None]
-        )
-        weights[ahead][:, used] = solved[..., 0]
+        used = np.r_[:_FIRST_WEEKLY, _FIRST_WEEKLY + ahead % 7, _SIGNS + ahead]
+        # The nearest hours differ too much from each other to share their evidence.
+        each = np.where((lead_hours < 6)[:, None, None], moments, pooled)[:, used[:, None], used] + unseen
+        ridge = _RIDGE_DAYS * (1 - np.exp(-(lead_hours[:, None] + 1) / 8)) ** 1
+        gram = each[:, :-1, :-1] + ridge[..., None] * np.eye(len(used) - 1)
+        cross = each[:, :-1, -1] + ridge * _usual_weights(lead_hours)
+        of_row[:, used[:-1]] = np.linalg.solve(gram, cross[..., None])[..., 0]
     return weights
 
 
-def _usual_weights(lead_hours: Floats) -> Floats:
+def _usual_weights(lead_hours: Ints) -> Floats:
     """Return [hour, sign]: the weights before any evidence, which a short history stays close to."""
-    usual = np.zeros((24, _COMMON + _FADING + 1))
+    usual = np.zeros((24, _FIRST_WEEKLY + 1))
     newest = 0.65 * np.exp(-lead_hours / 5) + 0.3 * np.exp(-lead_hours / 48)
-    usual[:, len(_BLOCK_STARTS) - 1] = newest
-    usual[:, _COMMON + 1] = (1 - newest) * 0.3 * np.exp(-lead_hours / 100)
-    usual[:, _COMMON + 2] = (1 - newest) * 0.4 * np.exp(-lead_hours / 500)
+    usual[:, _BLOCKS.shape[1] - 1] = newest
+    usual[:, _FIRST_OWN + 1] = (1 - newest) * 0.3 * np.exp(-lead_hours / 100)
+    usual[:, _FIRST_OWN + 2] = (1 - newest) * 0.4 * np.exp(-lead_hours / 500)
     return usual

@@ -3,15 +3,18 @@
 import numpy as np
 
 from slfcore.arrays import Floats
-from slfcore.history import History
+from slfcore.history import History, Origin
 from slfcore.history.resolution import coarsen, refine
+from slfcore.models.adaptive import quarters
 from slfcore.models.adaptive.annual import predict_months
 from slfcore.models.adaptive.correction import MEMORY_DAYS, coming_residuals
-from slfcore.models.adaptive.structure import covers, explained_parts, fit_structure, to_mw, to_scale
+from slfcore.models.adaptive.scale import Scale
+from slfcore.models.adaptive.structure import explained_parts, fit_structure, serves
 from slfcore.models.base import Fit, Model, Prediction, Refit
 from slfcore.plans import PLANS
 
-_YOUNG_DAYS = 90
+_MONTH_DAYS = 31
+_BLIND = "blind_"  # marks the arrays of a second fit, made without weather
 
 
 class Adaptive(Model):
@@ -23,53 +26,82 @@ class Adaptive(Model):
     uses_weather = True
 
     def refit(self, schedule: str) -> Refit | None:
+        # The long plans are issued too seldom to share a fit, so they make their own from the newest load.
         return Refit.MONTHLY if schedule in ("midday", "cdcp") else None
 
     def fit(self, history: History, schedule: str) -> Fit:
-        if np.isfinite(history.whole_days_mw[-2 * _YOUNG_DAYS :].sum(axis=1)).sum() < _YOUNG_DAYS:
-            return {}
-        return fit_structure(history, history.today)
+        days = range(history.today, history.today + _MONTH_DAYS)
+        fit = fit_structure(history, days)
+        if _lacks_forecast(fit, history, days):
+            fit |= {_BLIND + name: each for name, each in fit_structure(history, days, weather=False).items()}
+        return fit
 
     def predict(self, fit: Fit, history: History, schedule: str, days: range) -> Prediction:
         if schedule == "annual":
             return predict_months(history, days)
-        fit = _current(fit, history, days)
-        first, stop = min(int(fit["end_day"]), days.start), days.stop
-        explained = sum(explained_parts(fit, history, first, stop).values())
-        residuals = (to_scale(fit, coarsen(history.load_on(first, stop))) - explained).ravel()
-        cut = len(history.load_mw) * history.minutes // 60 + (history.first_day - first) * 24
-        memory = np.r_[
-            np.full(MEMORY_DAYS * 24, np.nan), fit["residuals"][-MEMORY_DAYS:].ravel(), residuals[:cut]
-        ]
-        untypical = history.calendar.days(first - MEMORY_DAYS, stop).untypical.repeat(24)[cut:][
-            : MEMORY_DAYS * 24
-        ]
-        residuals[cut:] = coming_residuals(
-            fit, memory[-MEMORY_DAYS * 24 :], untypical, cut % 24, len(residuals) - cut
-        )
-        load_mw = to_mw(fit, explained + np.nan_to_num(residuals).reshape(-1, 24))
-        return Prediction(refine(load_mw, history.minutes)[days.start - first :])
+        fit = _serving(fit, history, days)
+        return Prediction(Scale(*fit["scale"]).to_mw(_corrected_curve(fit, history, days)))
 
     def contributions(self, fit: Fit, history: History, days: range) -> dict[str, Floats]:
-        """Return the daily-mean MW by which each group of terms moves each day from its reference day.
+        """Return the daily-mean MW by which calendar, temperature, sun and level move each day's load.
 
-        That is the newest whole known day of the same weekday.
+        Each day is set against the newest whole known day of its weekday. Level is what the others
+        leave: the newest residuals, less the reference day's own.
         """
-        fit = _current(fit, history, days)
-        asked = np.arange(days.start, days.stop)
+        fit = _serving(fit, history, days)
+        scale, asked = Scale(*fit["scale"]), np.arange(days.start, days.stop)
         reference = asked - 7 * ((asked - history.end_day) // 7 + 1)
         first = int(reference.min())
         parts = explained_parts(fit, history, first, days.stop)
-        total = sum(parts.values())
-        middle = (total[asked - first] + total[reference - first]) / 2
-        slope_mw = (to_mw(fit, middle + 0.005) - to_mw(fit, middle - 0.005)) / 0.01
-        return {
-            name: np.mean(slope_mw * (part[asked - first] - part[reference - first]), axis=1)
-            for name, part in parts.items()
-        }
+        changes = {name: part[asked - first] - part[reference - first] for name, part in parts.items()}
+        forecast = coarsen(_corrected_curve(fit, history, days))
+        before = scale.of(coarsen(history.load_on(first, days.stop))[reference - first])
+        before = np.where(np.isnan(before), forecast - sum(changes.values()), before)
+        changes["level"] += forecast - before - sum(changes.values())
+        step = np.where(np.abs(forecast - before) < 1e-6, 1e-6, forecast - before)
+        slope_mw = (scale.to_mw(before + step) - scale.to_mw(before)) / step
+        return {name: np.mean(slope_mw * change, axis=1) for name, change in changes.items()}
 
 
-def _current(fit: Fit, history: History, days: range) -> Fit:
-    if covers(fit, days.stop) and fit["end_day"] <= history.end_day:
-        return fit
-    return fit_structure(history, days.stop)
+def _serving(fit: Fit, history: History, days: range) -> Fit:
+    """Return the fit to use: the one given if it can serve, and else a new one."""
+    if fit and _lacks_forecast(fit, history, days):
+        # The newest load then says more of the coming weather than the last observations do.
+        blind = {name.removeprefix(_BLIND): each for name, each in fit.items() if name.startswith(_BLIND)}
+        return blind if serves(blind, history, days) else fit_structure(history, days, weather=False)
+    return fit if serves(fit, history, days) else fit_structure(history, days)
+
+
+def _lacks_forecast(fit: Fit, history: History, days: range) -> bool:
+    origins = (history.weather.origin(name, np.array([days.start]))[0] for name in fit["variables"].tolist())
+    return len(fit["variables"]) > 0 and all(origin == Origin.NORMAL for origin in origins)
+
+
+def _corrected_curve(fit: Fit, history: History, days: range) -> Floats:
+    """Return [day, slot] on the fit's scale: the explained load and the residual that is expected."""
+    minutes, per_hour, end = history.minutes, 60 // history.minutes, int(fit["end_day"])
+    first = history.end_day - MEMORY_DAYS
+    explained = sum(explained_parts(fit, history, end, days.stop).values())
+    curve = refine(np.vstack([fit["explained"], explained])[history.end_day - end :], minutes)
+    load_mw, calendar = history.load_on(first, days.stop), history.calendar.days(first, days.stop)
+    scaled = Scale(*fit["scale"]).of(load_mw)
+    if per_hour > 1:
+        measured = quarters.finely_measured(load_mw, minutes)
+        curve += quarters.within_hour_shape(scaled, measured, calendar, minutes)
+
+    # Hours are counted back from the newest slot, wherever on the clock that ends.
+    cut = len(history.load_mw) + (history.first_day - first) * history.slots_per_day
+    memory = slice(cut - MEMORY_DAYS * history.slots_per_day, cut)
+    residuals = (scaled - curve).ravel()[memory]
+    by_hour = coarsen(residuals.reshape(MEMORY_DAYS, -1))
+    untypical = calendar.untypical.repeat(history.slots_per_day)[memory][::per_hour].reshape(-1, 24)
+    left = curve.size - cut
+    hours = coming_residuals(fit, by_hour, untypical, cut // per_hour % 24, left // history.slots_per_day + 1)
+    coming = refine(np.vstack([by_hour[-1], hours]), minutes)[1:].ravel()
+    if per_hour > 1 and days.start <= history.end_day:
+        measured[MEMORY_DAYS] |= measured[MEMORY_DAYS - 1]  # too little of today may be known to tell
+        news = quarters.news_of_newest_slots(
+            residuals, measured.repeat(history.slots_per_day)[memory], per_hour
+        )
+        coming[: len(news)] += news
+    return (curve + np.r_[np.zeros(cut), coming[:left]].reshape(curve.shape))[days.start - first :]

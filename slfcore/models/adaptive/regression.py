@@ -6,9 +6,9 @@ import numpy as np
 
 from slfcore.arrays import Floats, Ints
 
-_CARRY_OVER = 0.7  # of one day's error into the next day's
+_CARRY_OVER = 0.65  # of one day's error into the next day's
 _OUTLIER_DEVIATIONS = 1.5
-_PRIOR_CONFIDENCE = 12.0  # in coefficients: how much evidence moves a term's prior halfway
+_PRIOR_CONFIDENCE = 40.0  # in coefficients: how much evidence moves a term's prior halfway
 _PASSES = 2
 
 
@@ -77,11 +77,11 @@ def regress(terms: list[Term], target: Floats, weight: Floats) -> list[Floats]:
     return [solved[term_of_column == index] for index in range(len(terms))]
 
 
-def effect(term: Term, coefficients: Floats) -> Floats:
-    """Return [day, hour] of what a term adds."""
-    if term.values.ndim == 2:
-        return term.values.T @ coefficients
-    return np.asarray(np.einsum("cdh,ch->dh", term.values, coefficients))
+def effect(values: Floats, coefficients: Floats) -> Floats:
+    """Return [day, hour] of what a term's columns add."""
+    if values.ndim == 2:
+        return values.T @ coefficients
+    return np.asarray(np.einsum("cdh,ch->dh", values, coefficients))
 
 
 def _whiten(values: Floats, days: Ints, root_weight: Floats) -> Floats:
@@ -98,7 +98,7 @@ def _rough_noise(target: Floats) -> float:
     change = np.diff(target[-730:], axis=0)
     surprise = np.abs(change[7:] - change[:-7])
     surprise = surprise[np.isfinite(surprise)]
-    return max(float(np.median(surprise)) * 0.7 if len(surprise) else 0.02, 1e-3)
+    return max(float(np.median(surprise)) * 0.5 if len(surprise) else 0.02, 1e-3)
 
 
 def _solve(equations: _Equations, penalty: Floats) -> tuple[Floats, Floats]:

@@ -2,110 +2,128 @@
 
 import numpy as np
 
-from slfcore.arrays import Floats, Ints, NamedArrays
-from slfcore.days import Days
-from slfcore.history import Origin, Weather
-from slfcore.models.adaptive.calendar_terms import crossed, drift, waves
+from slfcore.arrays import Bools, Floats, Ints
+from slfcore.models.adaptive.conditions import Conditions
 from slfcore.models.adaptive.regression import Term
+from slfcore.models.adaptive.seasons import crossed, drift, waves
 
 WARM_UP_DAYS = 21  # of weather before the first day that has terms
-_HEATING_BELOW_C = np.array([0.0, 8.0, 15.0])
-_COOLING_ABOVE_C = np.array([15.0, 20.0, 25.0])
-_LEADS_DAYS = 17
-_SKILL_DAYS = 365
+_TODAY, _YESTERDAY = slice(WARM_UP_DAYS, None), slice(WARM_UP_DAYS - 1, -1)
+# Heating starts below the first three, and cooling above the others.
+_THRESHOLDS_C = np.array([0.0, 8.0, 15.0, 15.0, 20.0, 25.0])[:, None]
+_DIRECTIONS = np.array([-1, -1, -1, 1, 1, 1])[:, None]
+_HOUR_MEMORY = np.exp(-np.arange(12) / 4) / np.exp(-np.arange(12) / 4).sum()
+_DAY_MEMORIES = [each / each.sum() for each in np.exp(-np.arange(WARM_UP_DAYS) / np.array([[2.5], [8]]))]
 
 
-def forecast_trust(weather: Weather, variables: list[str], midnights: Ints, first: int) -> Floats:
-    """Return [variable, lead in days]: the share of a forecast's departure from normal that came true."""
-    trust = np.ones((len(variables), _LEADS_DAYS))
-    return trust
-
-
-def read_weather(weather: Weather, variables: list[str], hourly: list[str], days: Ints) -> NamedArrays:
-    """Return each variable by day, and as "hourly NAME" by day and hour."""
-    values = {name: weather.daily(name, days) for name in variables}
-    return values | {f"hourly {name}": weather.hourly(name, days) for name in hourly}
-
-
-def weather_terms(values: NamedArrays, days: Days, sun: Floats, fitted_on: int) -> list[Term]:
-    """Return the terms of ``days``, from weather that starts `WARM_UP_DAYS` before them."""
-    season, ramps = waves(days.number, 1), drift(days.number, fitted_on)
-    daylight = np.maximum(sun, 0)
-    dark = np.clip(0.5 - (sun + np.array([0.03, -0.1])[:, None, None]) / 0.25, 0, 1)
-    terms = [
-        Term(0.03, np.concatenate([dark, daylight[None]])),
-        Term(0.01, daylight * ramps[:, :, None]),
-        Term(0.01, dark[:1] * ~days.working[:, None]),
-    ]
-    if "temperature_c" in values:
-        terms += _temperature_terms(values, days, season, ramps)
-    return terms + _sky_terms(values, days, daylight, season, ramps)
-
-
-def _temperature_terms(values: NamedArrays, days: Days, season: Floats, ramps: Floats) -> list[Term]:
-    all_c = values["temperature_c"]
-    day_c, day_before_c = all_c[WARM_UP_DAYS:], all_c[WARM_UP_DAYS - 1 : -1]
-    memories = [_hinges(each) for each in (day_c, day_before_c, _lagging(all_c, 2.5), _lagging(all_c, 8))]
-    felt = _hinges((day_c + day_before_c) / 2)
-    cold_and_hot = np.stack([felt[2], (felt[3] + felt[4]) / 2])
-    columns = [
-        (0.015, np.concatenate(memories)),
-        (0.008, crossed(cold_and_hot, np.concatenate([season, ~days.working[None]]))),
-        (0.005, crossed(cold_and_hot, ramps)),
-    ]
-    if "wind_ms" in values:
-        wind = (
-            np.stack([values["wind_ms"][WARM_UP_DAYS:], values["wind_ms"][WARM_UP_DAYS - 1 : -1]]) - 3
-        ) / 3
-        columns.append((0.004, np.concatenate([wind, crossed(wind, cold_and_hot), wind[0] * ramps])))
-    if "dew_point_c" in values:
-        columns.append((0.01, _hinges(values["dew_point_c"][WARM_UP_DAYS:] + 5)[2:5]))
-    if "hourly temperature_c" in values:
-        hours_c = values["hourly temperature_c"]
-        lagging_c = np.convolve(hours_c.ravel(), _decay(4, 12))[: hours_c.size].reshape(-1, 24)
-        columns.append((0.02, _hinges(hours_c[WARM_UP_DAYS:])[1:]))
-        columns.append((0.02, _hinges(lagging_c[WARM_UP_DAYS:])[1:]))
-    return [Term(prior, each, "temperature") for prior, each in columns]
-
-
-def _sky_terms(
-    values: NamedArrays, days: Days, daylight: Floats, season: Floats, ramps: Floats
+def weather_terms(
+    conditions: Conditions, days: Ints, resting: Bools, sun: Floats, fitted_on: int
 ) -> list[Term]:
-    signs = []
-    if "cloud_pct" in values:
-        cloud = values["cloud_pct"] / 100
-        signs += [(0.6 - cloud) * 2, (0.4 - cloud**3) * 2]
-    if "temperature_max_c" in values and "temperature_min_c" in values:
-        signs.append((values["temperature_max_c"] - values["temperature_min_c"] - 8) / 8)
-    if "humidity_pct" in values:
-        signs.append((75 - values["humidity_pct"]) / 25)
-    if not signs:
-        return []
-    clear = np.array(signs)
-    today, yesterday = clear[:, WARM_UP_DAYS:], clear[:, WARM_UP_DAYS - 1 : -1]
-    strength = daylight.max(axis=1)
-    columns = [
-        (0.006, np.concatenate([today, today * strength])),
-        (0.003, crossed(today, np.concatenate([season, ~days.working[None]]))),
-        (0.002, yesterday),
-        (0.005, crossed(today * strength, ramps)),
-        (0.005, (today.mean(axis=0)[:, None] * daylight)[None]),
+    """Return the terms of ``days``, from conditions that start `WARM_UP_DAYS` before them."""
+    ramps = drift(fitted_on - days)
+    contexts = np.concatenate([waves(days, 1), resting[None]])
+    daylight = np.maximum(sun, 0)
+    dusk = np.minimum(np.maximum(np.array([0.38, 0.9])[:, None, None] - 4 * sun, 0), 1)
+    terms = [
+        Term(0.03, np.concatenate([dusk, daylight[None]])),
+        Term(0.01, daylight * ramps[:, :, None]),
+        Term(0.01, dusk[:1] * resting[:, None]),
     ]
-    return [Term(prior, each, "sun") for prior, each in columns]
+    signs = _signs_of_clear_sky(conditions)
+    if "temperature_c" in conditions.daily:
+        columns = _temperature_columns(conditions, signs[:, _TODAY], contexts, ramps)
+        terms += [Term(prior, values, "temperature") for prior, values in columns]
+    if len(signs):
+        columns = _sky_columns(conditions, signs, daylight, contexts, ramps)
+        terms += [Term(prior, values, "sun") for prior, values in columns]
+    return terms
 
 
-def _hinges(temperature_c: Floats) -> Floats:
-    """Return tens of degrees below each heating threshold, then above each cooling one."""
-    below = -np.subtract.outer(-_HEATING_BELOW_C, -temperature_c)
-    above = -np.subtract.outer(_COOLING_ABOVE_C, temperature_c)
-    return np.asarray(np.maximum(np.concatenate([below, above]), 0) / 10)
+def _temperature_columns(
+    conditions: Conditions, clear: Floats, contexts: Floats, ramps: Floats
+) -> list[tuple[float, Floats]]:
+    daily, doubt_c = conditions.daily, conditions.doubt_c[_TODAY]
+    mean_c = daily["temperature_c"]
+    today, yesterday = _degrees(mean_c[_TODAY], doubt_c), _degrees(mean_c[_YESTERDAY], doubt_c)
+    stored = [_degrees(np.convolve(mean_c[:-1], each, "valid"), doubt_c / 2) for each in _DAY_MEMORIES]
+    felt = (today + yesterday) / 2
+    cold_and_hot = np.array([felt[2], (felt[3] + felt[4]) / 2])
+    unknown = conditions.unknown["temperature_c"][None, _TODAY]
+    columns = [
+        (0.015, np.concatenate([today, yesterday, *stored])),
+        (0.008, crossed(cold_and_hot, contexts)),
+        (0.005, crossed(cold_and_hot, ramps)),
+        (0.004, crossed(clear, cold_and_hot)),
+        # Days without weather have a seasonal course of their own.
+        (0.02, np.concatenate([unknown, unknown * contexts[:2]])),
+    ]
+    for name, offset_c in (("temperature_max_c", -5), ("temperature_min_c", 5), ("dew_point_c", 5)):
+        if name in daily:
+            columns.append((0.008, _degrees(daily[name][_TODAY] + offset_c, doubt_c)))
+    if "wind_ms" in daily:
+        wind = np.array([daily["wind_ms"][_TODAY], daily["wind_ms"][_YESTERDAY]]) / 3 - 1
+        columns.append((0.004, np.concatenate([wind, crossed(wind, cold_and_hot), wind[0] * ramps])))
+    if (hours_c := conditions.hourly.get("temperature_c")) is not None:
+        lagging_c = np.convolve(hours_c.ravel(), _HOUR_MEMORY)[: hours_c.size].reshape(-1, 24)
+        for each_c in (hours_c, lagging_c):
+            by_hour = _degrees(each_c[_TODAY].ravel(), doubt_c.repeat(24))
+            columns.append((0.02, by_hour[1:].reshape(len(by_hour) - 1, -1, 24)))
+    return columns
 
 
-def _decay(memory: float, length: int) -> Floats:
-    weights = np.exp(-np.arange(length) / memory)
-    return np.asarray(weights / weights.sum())
+def _sky_columns(
+    conditions: Conditions, signs: Floats, daylight: Floats, contexts: Floats, ramps: Floats
+) -> list[tuple[float, Floats]]:
+    """Return what a clear sky does. Its drift follows the growth of solar panels behind the meters."""
+    clear = signs[:, _TODAY]
+    sunshine = clear * daylight.max(axis=1)
+    columns = [
+        (0.006, np.concatenate([clear, sunshine])),
+        (0.003, crossed(clear, contexts)),
+        (0.002, signs[:, _YESTERDAY]),
+        (0.005, crossed(sunshine, ramps)),
+        (0.005, (clear.mean(axis=0)[:, None] * daylight)[None]),
+    ]
+    if (extra := _extra_radiation_kwm2(conditions, daylight)) is not None:
+        columns += [(0.06, extra[None]), (0.03, extra * ramps[:4, :, None])]
+        columns.append((0.02, extra * contexts[:, :, None]))
+    return columns
 
 
-def _lagging(values: Floats, memory_days: float) -> Floats:
-    """Return a fading mean of the days before each one."""
-    return np.convolve(values[:-1], _decay(memory_days, WARM_UP_DAYS), "valid")
+def _signs_of_clear_sky(conditions: Conditions) -> Floats:
+    """Return [sign, day]: each about 1 on a clear day, 0 on a usual one and -1 on a dull one."""
+    daily, signs = conditions.daily, []
+    if "cloud_pct" in daily:
+        cloud = daily["cloud_pct"] / 100
+        signs += [(0.6 - cloud) * 2, (0.4 - cloud**3) * 2]
+    if "temperature_max_c" in daily and "temperature_min_c" in daily:
+        signs.append((daily["temperature_max_c"] - daily["temperature_min_c"]) / 8 - 1)
+    if "humidity_pct" in daily:
+        signs.append(3 - daily["humidity_pct"] / 25)
+    if "radiation_wm2" in daily:
+        signs.append(daily["radiation_wm2"] / 150 - 1)
+    return np.array(signs).reshape(len(signs), len(conditions.doubt_c))
+
+
+def _extra_radiation_kwm2(conditions: Conditions, daylight: Floats) -> Floats | None:
+    """Return [day, hour] of radiation above the usual: as given, or else from the hour's cloud."""
+    daily, hourly = conditions.daily, conditions.hourly
+    if "radiation_wm2" not in daily and "cloud_pct" not in hourly:
+        return None
+    usual = 0.6 * daylight
+    from_cloud = usual
+    if "cloud_pct" in daily:
+        cloud = hourly.get("cloud_pct", daily["cloud_pct"][:, None])[_TODAY] / 100
+        from_cloud = 0.9 * daylight * (1 - 0.75 * cloud**2)
+    if "radiation_wm2" not in daily:
+        return from_cloud - usual
+    given = hourly.get("radiation_wm2", daily["radiation_wm2"][:, None])[_TODAY] / 1000
+    only_daily = np.ptp(given, axis=1, keepdims=True) == 0
+    given = np.where(only_daily, given * daylight / (daylight.mean(axis=1, keepdims=True) + 1e-3), given)
+    return np.where(conditions.unknown["radiation_wm2"][_TODAY, None] > 0, from_cloud, given) - usual
+
+
+def _degrees(temperature_c: Floats, doubt_c: Floats) -> Floats:
+    """Return the tens of degrees expected past each threshold: doubt rounds off the corner."""
+    past_c = _DIRECTIONS * (temperature_c - _THRESHOLDS_C)
+    return np.asarray((past_c + np.sqrt(past_c**2 + 0.4 * doubt_c**2)) / 20)
