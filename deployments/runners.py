@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from datetime import datetime, timedelta
 
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
@@ -26,6 +27,7 @@ from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import wall_clock
 from tasks.alerts import send_changes
 from tasks.catch_up import CatchUp
+from tasks.runs import FINISHED, read_runs
 
 # Each runner's flows, and how many runs it has at once.
 _RUNNERS = {
@@ -49,11 +51,13 @@ class _Keeper:
         self._fetched: set[str] = set()
         self._alert_at = time.monotonic() + _ALERT_S  # catch-up gets its chance first
         self._last_error = ""
+        self._logged_until: datetime = wall_clock()
 
     def look(self, client: SyncPrefectClient) -> None:
         try:
             with Home.open() as home:  # anew, to see changed settings
                 self._follow_areas(home)
+                self._log_finished(client, home)
                 catch_up = CatchUp(client, home, wall_clock())
                 _log(catch_up.fetch_history(self._fetched))
                 _log(catch_up.everything())
@@ -66,6 +70,13 @@ class _Keeper:
             if (text := error_text(error)) != self._last_error:
                 say(f"Catch-up failed, and will be tried again: {text}")
             self._last_error = text
+
+    def _log_finished(self, client: SyncPrefectClient, home: Home) -> None:
+        runs = read_runs(client, home, FINISHED, end_time={"after_": self._logged_until})
+        for run in reversed(runs):
+            if run.state and run.end_time:
+                say(f"{run.name}: {run.state.name}. {run.state.message or ''}".rstrip())
+                self._logged_until = max(self._logged_until, run.end_time + timedelta(microseconds=1))
 
     def _follow_areas(self, home: Home) -> None:
         if (timetables := timetables_of(home)) != self._timetables:

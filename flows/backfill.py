@@ -25,10 +25,10 @@ from tasks.spread import run_jobs
 
 Plan = Annotated[
     Literal["midday", "dcp", "idcp", "tcdb", "cdcp", "monthly", "annual"],
-    Field(title="Plan", description="midday is dcp, idcp and tcdb together."),
+    Field(description="midday is dcp, idcp and tcdb together."),
 ]
-FirstDay = Annotated[date, Field(title="From", description="The first local day of issue.")]
-LastDay = Annotated[date, Field(title="To", description="The last local day of issue, included.")]
+FirstDay = Annotated[date, Field(description="The first local day of issue.")]
+LastDay = Annotated[date, Field(description="The last local day of issue, included.")]
 
 BACKGROUND_NICENESS = 10
 # Each batch reads the history again, so a larger one is quicker, but shows less progress.
@@ -37,7 +37,7 @@ _TIMES_PER_BATCH = {"midday": 14, "cdcp": 96, "monthly": 3, "annual": 2}
 
 @flow(flow_run_name="backfill {plan} {first_day} to {last_day}")
 def backfill(
-    plan: Plan, first_day: FirstDay, last_day: LastDay, areas: Areas = None, force: Force = False
+    plan: Plan, first_day: FirstDay, last_day: LastDay, areas: Areas = (), force: Force = False
 ) -> State[Any]:
     """Issue a plan for past days, each from what was known then. Stored plans are skipped, so it resumes."""
     if first_day > last_day:

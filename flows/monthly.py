@@ -11,6 +11,6 @@ from flows.plan_run import run_plan
 
 
 @flow(flow_run_name=plan_run_name("monthly"), timeout_seconds=6 * 3600)
-def monthly(issue_time: IssueTime = None, areas: Areas = None, force: Force = False) -> State[Any]:
+def monthly(issue_time: IssueTime = None, areas: Areas = (), force: Force = False) -> State[Any]:
     """Issue next month's curve, with each day's peaks and minimum."""
     return run_plan("monthly", issue_time, areas, force)

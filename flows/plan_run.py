@@ -4,6 +4,7 @@ A run is one of three kinds. A *tick* comes from the schedule, and serves the ar
 scheduled time. A *catch-up* is given its time and areas. Any other run was asked for by a person.
 """
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -31,9 +32,12 @@ from tasks.spread import run_jobs
 
 Extras = Callable[[Home, Sequence[str]], None]
 
+# The quarter-hourly run has the shortest deadline, so it goes first when the cores are busy.
+_NICENESS = 5
+
 
 def run_plan(
-    plan: str, issue_time: datetime | None, areas: list[str] | None, force: bool, extras: Extras | None = None
+    plan: str, issue_time: datetime | None, areas: Sequence[str], force: bool, extras: Extras | None = None
 ) -> State[Any]:
     """Gather, issue, and only then do what can wait. ``extras`` gets the areas with a new plan."""
     context = FlowRunContext.get()
@@ -42,6 +46,8 @@ def run_plan(
     start = timeline.utc(run.expected_start_time or wall_clock())
     scheduled = run.auto_scheduled or CATCH_UP_TAG in run.tags
     live = scheduled or issue_time is None
+    if run.deployment_id and schedule != "cdcp":
+        os.nice(_NICENESS)
     with Home.open() as home:
         if run.auto_scheduled and due.is_superseded(schedule, start, wall_clock()):
             return skipped("A newer quarter-hour has come.")

@@ -16,12 +16,10 @@ from prefect.client.schemas.responses import DeploymentResponse
 from prefect.states import Cancelled, Scheduled
 
 from slfcore import timeline
-from slfcore.errors import SlfError
 from slfcore.home import Home
 from slfcore.operations import due
-from slfcore.operations.failures import record_failure
-from tasks import alerts
 from tasks.areas import areas_with_load, name_areas
+from tasks.crashes import note_crashes
 from tasks.runs import CATCH_UP_TAG, UNDER_WAY, mark_crashed, read_runs, silent_runs
 
 FLOW_OF_SCHEDULE = {"midday": "midday", "cdcp": "intraday", "monthly": "monthly", "annual": "annual"}
@@ -44,7 +42,8 @@ class CatchUp:
 
     def everything(self) -> Iterator[str]:
         yield from self.end_dead_runs()
-        yield from self.note_crashes()
+        for schedule, flow in FLOW_OF_SCHEDULE.items():
+            yield from note_crashes(self._home, schedule, self._runs(flow, _ENDED, limit=5), self._now)
         yield from self.resume_backfills()
         yield from self.start_missing_plans()
 
@@ -70,32 +69,6 @@ class CatchUp:
             for run in stale:
                 self._client.set_flow_run_state(run.id, missed)
             yield f"Dropped {len(stale)} scheduled runs whose time had passed."
-
-    def note_crashes(self) -> Iterator[str]:
-        """Alert once when a schedule's runs start to crash, and once when they work again."""
-        store = self._home.store
-        for schedule, flow in FLOW_OF_SCHEDULE.items():
-            key = f"crashes/{schedule}"
-            noted: dict[str, Any] = store.get_state(key) or {}
-            runs = self._runs(flow, _ENDED, limit=5)
-            last = max(runs, key=lambda run: run.state.timestamp if run.state else self._now, default=None)
-            if last is None or last.state is None:
-                continue
-            crashed = last.state.is_crashed() or last.state.name == "TimedOut"
-            if crashed and noted.get("run") != str(last.id) and CATCH_UP_TAG in last.tags:
-                self._back_off(schedule, last)
-            alerted = noted.get("alerted", False)
-            if crashed != alerted:
-                subject = f"A {flow} run has crashed" if crashed else f"Resolved: {flow} runs no longer crash"
-                body = f"{last.name}: {last.state.message or last.state.name}"
-                try:
-                    alerts.notify(self._home, subject, body)
-                    alerted = crashed
-                    yield f"{subject}. {body}"
-                except SlfError as error:
-                    yield str(error)
-            if (news := {"run": str(last.id), "alerted": alerted} if crashed or alerted else {}) != noted:
-                store.set_state(key, news)
 
     def resume_backfills(self) -> Iterator[str]:
         """Start crashed backfills again; they skip what is stored. A forced one would store it twice."""
@@ -155,9 +128,3 @@ class CatchUp:
             tags=[tag],
             idempotency_key=key,
         )
-
-    def _back_off(self, schedule: str, run: FlowRun) -> None:
-        """Count a crashed catch-up as a failure, so that one which always crashes isn't run without pause."""
-        issued_at = pd.Timestamp(run.parameters["issue_time"])
-        for area in run.parameters["areas"]:
-            record_failure(self._home, area, schedule, issued_at, SlfError("Its run crashed."), self._now)

@@ -7,12 +7,12 @@ from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from prefect import get_run_logger
-from slfcore.sources.fetching import FetchResult, fetch_new
 from slfcore.sources.inbox import ingest_inbox
 
 from slfcore.home import Home
 from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import wall_clock
+from slfcore.sources.fetching import FetchResult, fetch_new
 from tasks.step import step
 
 R = TypeVar("R")

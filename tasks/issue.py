@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from prefect import get_run_logger
+from prefect.states import Failed, State
 
 from slfcore import timeline
+from slfcore.errors import SlfError
 from slfcore.home import Home
+from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import Outcome, issue_plans
 from slfcore.settings import Settings
 from tasks.step import step
@@ -33,11 +37,14 @@ class Job:
 
 
 @step("{job.name}")
-def issue(job: Job) -> list[Outcome]:
-    with Home.open(job.home, job.settings) as home:
-        outcomes = issue_plans(
-            home, job.area, job.plan, job.issue_times, scheduled=job.scheduled, force=job.force
-        )
+def issue(job: Job) -> list[Outcome] | State[Any]:
+    try:
+        with Home.open(job.home, job.settings) as home:
+            outcomes = issue_plans(
+                home, job.area, job.plan, job.issue_times, scheduled=job.scheduled, force=job.force
+            )
+    except (SlfError, OSError) as error:  # raised, it would be logged with a traceback
+        return Failed(message=error_text(error), data=error)
     runs = [outcome.run for outcome in outcomes if outcome.run]
     for reason in dict.fromkeys(fallback.reason for run in runs for fallback in run.fallbacks):
         get_run_logger().warning("Fall-back: %s", reason)

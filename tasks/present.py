@@ -26,7 +26,7 @@ def summarise(home: Home, key: str, outcomes: Sequence[Outcome]) -> None:
     from slfcore.operations.summary import run_summary
 
     with forgiven("The summary"):
-        create_markdown_artifact(run_summary(home, outcomes), key=key)
+        create_markdown_artifact(run_summary(home, outcomes), key=key, description="The run's summary")
 
 
 @step("score the issued plans")

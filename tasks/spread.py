@@ -26,9 +26,9 @@ def run_jobs(
         runner = _enter_dask(stack, jobs, settings, urgent) or _enter_pool(stack, jobs, settings)
         futures = [runner.submit(issue, {"job": job}) for job in jobs] if runner else []
         for place, job in enumerate(jobs):
-            result: list[Outcome] | Exception
+            result: Any
             try:
-                result = futures[place].result() if futures else issue(job)
+                result = (futures[place] if futures else issue(job, return_state=True)).result()
             except Exception as error:
                 result = error
             yield job, result
@@ -58,5 +58,6 @@ def _enter_dask(
             "The Dask cluster can't be used (%s), so this machine does the work.", reason
         )
         return None
+    get_run_logger().info("Spreading %d tasks on the Dask cluster.", len(jobs))
     stack.enter_context(dask.annotate(priority=int(urgent)))
     return runner
