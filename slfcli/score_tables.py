@@ -77,7 +77,7 @@ def print_json(scores: Scores, head: dict[str, Any]) -> None:
 def print_tables(
     scores: Scores, label: str, *, daily: bool, brief: bool = False, peak_threshold_mw: float | None = None
 ) -> None:
-    """Print each sample's tables under a heading that ends with ``label``; if ``brief``, just the first."""
+    """Print each sample's tables, or if ``brief`` the first, under a heading that ends with ``label``."""
     console = Console(markup=False, highlight=False, emoji=False)
     head_columns = [name for name in ("plan", "timing", "sample") if name in scores.scores]
     for head, rows in scores.scores.groupby(head_columns, sort=False):
@@ -116,9 +116,7 @@ def _layouts(
     if plan == "annual":
         return _OF_MONTHS
     over = (
-        {}
-        if peak_threshold_mw is None
-        else {"peak_over_threshold_pct": f"% of days over\n{peak_threshold_mw:g} MW"}
+        {} if peak_threshold_mw is None else {"peak_over_threshold_pct": f"% over\n{peak_threshold_mw:g} MW"}
     )
     peak = _Layout("Daily peak", _errors("peak_") | over | (_FALLBACKS if daily or peaks_alone else {}))
     return (_DAYS, peak, _OF_CURVES[-1]) if daily else (*_OF_CURVES[:2], peak, *_OF_CURVES[2:])
@@ -151,7 +149,8 @@ def _sample_size(rows: pd.DataFrame, plan: str) -> str:
     else:
         scored = f"{most['days']:,.0f} days"
     unit = "Months" if plan == "annual" else "Intervals"
-    return f"{most['forecasts']:,.0f} forecasts. Scored: {scored}.\n{unit} without a measurement: {most['unmeasured']:,.0f}."
+    lacking = f"{unit} without a measurement: {most['unmeasured']:,.0f}."
+    return f"{most['forecasts']:,.0f} forecasts. Scored: {scored}.\n{lacking}"
 
 
 def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None = None) -> None:

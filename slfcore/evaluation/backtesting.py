@@ -172,7 +172,8 @@ class Backtester:
         clocks = [moment.astimezone(ZoneInfo(timezone)).time() for moment in moments] if times else []
         if never := [each for each in times if each not in clocks]:
             raise InputError(
-                f"cdcp is not issued at {never[0]:%H:%M} on those days, but every {timetable.cdcp_minutes} minutes from 00:00."
+                f"cdcp is not issued at {never[0]:%H:%M} on those days, "
+                f"but every {timetable.cdcp_minutes} minutes from 00:00."
             )
         return (
             [moment for moment, clock in zip(moments, clocks, strict=True) if clock in times]

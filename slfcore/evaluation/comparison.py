@@ -20,7 +20,7 @@ Grouping = Callable[[NamedArrays], Ints | None]
 
 
 class Rows(NamedTuple):
-    """Intervals, days or months. Their keys are `issue` and `day`, and those of intervals `wall` and `end`."""
+    """Intervals, days or months. The keys are `issue` and `day`; intervals also have `wall` and `end`."""
 
     keys: NamedArrays
     tallies: Callable[[str], Tallies]

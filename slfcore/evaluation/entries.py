@@ -51,7 +51,7 @@ class Entries:
                 self._baseline.append(forecaster.forecast(self.plan, moment, baseline, bands=False))
 
     def settle(self) -> Settled:
-        """Return the forecasts to score. A model that never made one of its own is left out, and said to be."""
+        """Return the forecasts to score. A model that never made one of its own gets only a note."""
         settled, never = Settled({}, [], []), []
         if not any(self._issued.values()):
             raise list(self._refusals.values())[-1]
@@ -96,6 +96,7 @@ class Entries:
         ]
         last_reasons = {kind: reason for each in by_kind for kind, reason in each.items()}
         return [
-            f"{self.plan}: {count} of {len(issued)} forecasts of {name} {_OTHER_FALLBACKS[kind]}. The last: {last_reasons[kind]}."
+            f"{self.plan}: {count} of {len(issued)} forecasts of {name} {_OTHER_FALLBACKS[kind]}. "
+            f"The last: {last_reasons[kind]}."
             for kind, count in Counter(kind for each in by_kind for kind in each).items()
         ]

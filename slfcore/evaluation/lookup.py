@@ -50,7 +50,7 @@ class LoadLookup:
 
     def minutes_on(self, days: Ints) -> Ints:
         """Return each day's resolution: the finest that covers about as much of it as any."""
-        return self._day_minutes[days - self._first_day]
+        return np.asarray(self._day_minutes[days - self._first_day])
 
     def level_mw(self, days: Ints) -> Floats:
         """Return each day's mean absolute value."""

@@ -4,6 +4,8 @@ from calendar import day_abbr, month_abbr
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from slfcore import timeline
 from slfcore.arrays import Ints, NamedArrays
 from slfcore.days import Calendar
@@ -30,22 +32,22 @@ def check_splits(splits: Sequence[str], plan: str) -> None:
 def horizon_days(keys: NamedArrays, timezone: str) -> Ints:
     if "horizon_days" in keys:
         return keys["horizon_days"]
-    return keys["day"] - timeline.wall_minutes(keys["issue"], timezone) // DAY_MINUTES
+    return np.asarray(keys["day"] - timeline.wall_minutes(keys["issue"], timezone) // DAY_MINUTES)
 
 
 def _years_ahead(days: Ints, horizons_days: Ints) -> Ints:
     years, issue_years = (
         each.astype("datetime64[D]").astype("datetime64[Y]") for each in (days, days - horizons_days)
     )
-    return (years - issue_years).astype("int64")
+    return np.asarray(years - issue_years, dtype=np.int64)
 
 
 def find_split(by: str, plan: str, calendar: Calendar, timezone: str, *, stored: bool = False) -> Split:
     def of_day(fact: str) -> Grouping:
         def grouping(keys: NamedArrays) -> Ints:
             first = int(keys["day"].min())
-            facts: Ints = getattr(calendar.days(first, int(keys["day"].max()) + 1), fact).astype("int64")
-            return facts[keys["day"] - first]
+            facts = getattr(calendar.days(first, int(keys["day"].max()) + 1), fact).astype("int64")
+            return np.asarray(facts[keys["day"] - first])
 
         return grouping
 

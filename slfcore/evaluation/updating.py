@@ -128,7 +128,7 @@ def _rows(
     """Yield the sums of each day and horizon: the published plan's, and each rival's beside it."""
 
     def day_and_horizon(keys: NamedArrays) -> Ints:
-        return keys["day"] * _HORIZONS_DAYS + horizon_days(keys, area.timezone)
+        return np.asarray(keys["day"] * _HORIZONS_DAYS + horizon_days(keys, area.timezone))
 
     def row(code: int, model: str, sums: Sums, *, published: bool) -> dict[str, Any]:
         day, horizon = divmod(code, _HORIZONS_DAYS)

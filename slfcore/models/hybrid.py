@@ -57,7 +57,8 @@ def _whole_years(history: History) -> tuple[Floats, Floats]:
             shares.append(of_year_mw.ravel() / peak_mw)
     if len(factors) < _LEAST_YEARS:
         raise NotEnoughDataError(
-            f"it needs {_LEAST_YEARS} whole calendar years of load with a peak above zero, and has {len(factors)}"
+            f"it needs {_LEAST_YEARS} whole calendar years of load with a peak above zero, "
+            f"and has {len(factors)}"
         )
     return np.array(factors), np.array(shares)
 

@@ -25,7 +25,7 @@ class LastYear(Model):
     def predict(self, fit: Fit, history: History, schedule: str, days: range) -> Prediction:
         if len(history.past_days) < _YEAR_DAYS:
             raise NotEnoughDataError(_TOO_LITTLE)
-        whole = np.isfinite(history.whole_days_mw).all(axis=1)
+        whole = np.isfinite(history.whole_days_mw.sum(axis=1))
         if schedule == "annual":
             return _annual(history, whole, days)
         load_mw = history.whole_days_mw[[_counterpart(history, whole, day) for day in days]]

@@ -8,7 +8,7 @@ from slfcore.models.base import Fit, Model, Prediction, Refit
 from slfcore.models.fuzzy.patterns import Analogy
 from slfcore.models.fuzzy.typical import LEAST_WEEKS, forecast_typical, input_window
 from slfcore.models.fuzzy.untypical import forecast_untypical
-from slfcore.models.fuzzy.widths import find_widths
+from slfcore.models.fuzzy.widths import Singles, find_widths
 from slfcore.plans import DAILY_PLANS
 
 # From the end of the input window to the end of the forecast day. Widths in between are interpolated.
@@ -71,7 +71,7 @@ def _analogies(fit: Fit, history: History, schedule: str, days: range) -> list[A
     return analogies
 
 
-def _temperatures_c(history: History, fitted_c: Floats, stop: int) -> Floats | None:
+def _temperatures_c(history: History, fitted_c: Singles, stop: int) -> Floats | None:
     """Return [day, hour] from the history's first day up to ``stop``, or None without weather."""
     if "temperature_c" not in history.weather.variables:
         return None
