@@ -3,6 +3,7 @@
 import json
 import os
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ class Settings(
         if name not in self.areas:
             return self
         shared = {key: getattr(self, key) for key in self.model_fields_set - {"areas"}}
-        return _validated(shared | self.areas[name], f"[areas.{name}] in {SETTINGS_FILE}")
+        return validated_settings(shared | self.areas[name], f"[areas.{name}] in {SETTINGS_FILE}")
 
     def without_secrets(self) -> dict[str, Any]:
         """Return the settings as JSON values that are safe to store and to show."""
@@ -70,7 +71,7 @@ def load_settings(home: Path) -> Settings:
         from_variables = EnvSettingsSource(Settings)()
     except ValueError as error:
         raise InputError(f"An SLF_* variable is not valid JSON: {error}.") from None
-    settings = _validated(from_file | from_variables, f"{path} or an SLF_* variable")
+    settings = validated_settings(from_file | from_variables, f"{path} or an SLF_* variable")
     for area in settings.areas:
         settings.for_area(area)
     return settings
@@ -90,7 +91,7 @@ def default_settings_text() -> str:
     return "\n".join(lines) + "\n"
 
 
-def _validated(values: dict[str, Any], where: str) -> Settings:
+def validated_settings(values: Mapping[str, Any], where: str) -> Settings:
     if private := [name for name in values if name.startswith("_")]:
         raise InputError(f"Bad setting in {where}: {private[0]}: there is no such setting.")
     try:
