@@ -22,6 +22,18 @@ lint: $(INSTALLED)
 benchmark: $(INSTALLED)  ## Write docs/accuracy.md anew
 	$(BIN)/python -m benchmarks.accuracy
 
+benchmark-speed: $(INSTALLED)  ## Print most figures of docs/speed.md
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.ingest_speed
+	$(BIN)/python -m benchmarks.store_speed
+	$(BIN)/python -m benchmarks.serving
+
+# mlforecast needs an older pandas, and so an environment of its own.
+benchmark-peer: $(INSTALLED)  ## Race mlforecast with LightGBM
+	$(UV) venv --allow-existing --python $(BIN)/python .venv-peer
+	$(UV) pip install --python .venv-peer/bin/python --group peer
+	$(BIN)/python -m benchmarks.peer
+
 constraints: $(INSTALLED)  ## Pin the newest versions that pyproject.toml allows
 	$(UV) pip compile pyproject.toml --universal --python-version 3.11 --all-extras --group dev \
 		--upgrade --no-header --no-annotate --output-file constraints.txt
