@@ -2,7 +2,8 @@
 
 The year has both clock changes, outages, and a feed that falls behind and catches up in pieces. Each
 run reads the store afresh, as a flow's process does. To save time `fuzzy` is published with no
-challengers, and catch-up and alerts are looked at every third hour and after an outage.
+challengers, and catch-up and alerts are looked at every third hour and after an outage. It takes about an
+hour at 15 minutes and a third of that at 60. Compare the weeks' times only on a machine that stays quiet.
 
     python -m benchmarks.year_replay [--days 365] [--minutes 15|60] [--home DIR]
 """

@@ -7,7 +7,7 @@ import pandas as pd
 
 from slfcore.home import Home
 
-RECENT_DAYS = 28
+_RECENT_DAYS = 28
 _WEEK_DAYS, _USUAL_DAYS = 7, 84
 _LEAST_WEEK_DAYS, _LEAST_USUAL_DAYS = 5, 28
 _PREFIX, _DRIFT_PREFIX = "accuracy/", "drift/"
@@ -31,12 +31,12 @@ class Drift:
     usual_mape_pct: float
 
 
-def measure_accuracy(home: Home, area: str, now: datetime, days: int = RECENT_DAYS) -> dict[str, Accuracy]:
+def measure_accuracy(home: Home, area: str, now: datetime) -> dict[str, Accuracy]:
     """Return the accuracy by plan: of the plans issued live, or of backfills where there are no others."""
     from slfcore.evaluation.issued import recent_accuracy
 
     found = {}
-    scored = recent_accuracy(home, now, days, area).dropna(subset="mape_pct")
+    scored = recent_accuracy(home, now, _RECENT_DAYS, area).dropna(subset="mape_pct")
     for plan, rows in scored.groupby("plan"):
         live = rows[rows["timing"] != "backfill"]
         rows = rows if live.empty else live
@@ -44,12 +44,12 @@ def measure_accuracy(home: Home, area: str, now: datetime, days: int = RECENT_DA
         if not rivals.empty:
             name = rivals.groupby("model")["days"].sum().idxmax()
             rival = rivals[rivals["model"] == name]
-            days_scored = min(int(rival["days"].sum()), days)
+            days_scored = min(int(rival["days"].sum()), _RECENT_DAYS)
             found[plan] = Accuracy(
                 days_scored, _mean(rival, "published_mape_pct"), name, _mean(rival, "mape_pct")
             )
         elif not ours.empty:
-            found[plan] = Accuracy(min(int(ours["days"].sum()), days), _mean(ours, "mape_pct"))
+            found[plan] = Accuracy(min(int(ours["days"].sum()), _RECENT_DAYS), _mean(ours, "mape_pct"))
     return found
 
 

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pandas as pd
 
@@ -133,8 +135,12 @@ def _undone(
             yield _failed(area, schedule, *failed[0])
         elif missed:
             when = timeline.local_text(missed[0], area.timetable.timezone)
-            more = f", nor are {len(missed) - 1} earlier" if missed[1:] and schedule != "cdcp" else ""
-            yield Condition("missed", name, schedule, f"the plan of {when} is not issued{more}")
+            more = (
+                f" (and {counted(len(missed) - 1, 'earlier one')})"
+                if missed[1:] and schedule != "cdcp"
+                else ""
+            )
+            yield Condition("missed", name, schedule, f"the plan of {when}{more} is not issued")
 
 
 def _failed(area: due.Served, schedule: str, issued_at: datetime, failure: Failure) -> Condition:
@@ -204,4 +210,9 @@ def _failed_chores(home: Home) -> Iterator[Condition]:
 
 
 def _rejected_files(home: Home) -> Iterator[Condition]:
-    return iter(())
+    # The names are those of slfcore.sources.inbox, whose readers would take long to import.
+    reasons = sorted((home.inbox / "rejected").rglob("*.reason.txt"))
+    if kept := [path for path in reasons if Path(str(path).removesuffix(".reason.txt")).exists()]:
+        with suppress(OSError):  # someone is clearing the folder
+            reason = " ".join(kept[0].read_text(encoding="utf-8", errors="replace").split())
+            yield Condition("inbox", "", "", f"{counted(len(kept), 'file')} in inbox/rejected. {reason}")

@@ -7,7 +7,6 @@ from statistics import median
 import pandas as pd
 
 from slfcore import plans, timeline
-from slfcore.operations.accuracy import RECENT_DAYS
 from slfcore.operations.conditions import describe
 from slfcore.operations.status import AreaStatus, PlanStatus, Status
 from slfcore.operations.wording import counted, names_text, span_text
@@ -53,7 +52,7 @@ def _one_area(area: AreaStatus, now: pd.Timestamp) -> str:
         facts.append(f"load to {timeline.local_text(end, zone)} ({span_text(now - end)} old)")
     received = area.weather_received_utc
     facts.append(f"weather received {span_text(now - received)} ago" if received else "no weather")
-    rows = [["plan", "last issue", "model", "state", "next due", f"MAPE, {RECENT_DAYS} days"]]
+    rows = [["plan", "last issue", "model", "state", "next due", "recent MAPE"]]
     for each in area.plans:
         last = (
             [timeline.local_text(each.last.issued_at_utc, zone), each.last.model] if each.last else ["-", "-"]
@@ -70,7 +69,7 @@ def _many_areas(areas: list[AreaStatus], now: pd.Timestamp) -> str:
     if ages := sorted((now - each.load_until_utc, each.area.name) for each in areas if each.load_until_utc):
         typical, (oldest, name) = ages[len(ages) // 2][0], ages[-1]
         heading += f": load is typically {span_text(typical)} old, and at most {span_text(oldest)} ({name})"
-    rows = [["plan", "last issue", "state of each area's last", "next due", f"MAPE, {RECENT_DAYS} days"]]
+    rows = [["plan", "last issue", "state of each area's last", "next due", "recent MAPE"]]
     for index, plan in enumerate(plans.PLANS):
         of_plan = {each.area.name: each.plans[index] for each in areas}
         issued = [each.last.issued_at_utc for each in of_plan.values() if each.last]
@@ -102,7 +101,7 @@ def _accuracy(plan: PlanStatus) -> str:
     if (accuracy := plan.accuracy) is None:
         return "-"
     against = f" ({accuracy.reference} {accuracy.reference_mape_pct:.2f}%)" if accuracy.reference else ""
-    return f"{accuracy.mape_pct:.2f}%{against}"
+    return f"{accuracy.mape_pct:.2f}%{against} on {counted(accuracy.days, 'day')}"
 
 
 def _columns(rows: list[list[str]]) -> str:

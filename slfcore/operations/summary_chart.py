@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
+from slfcore import timeline
 from slfcore.home import Home
 from slfcore.results import Forecast, forecast_table
 
@@ -66,9 +67,9 @@ def _draw_curve(axes: Axes, home: Home, curve: pd.DataFrame, timezone: str) -> N
 
 
 def _last_week_mw(home: Home, curve: pd.DataFrame, timezone: str) -> np.ndarray:
-    """Return for each row the newest load of its weekday and local time in the fortnight before the issue."""
-    issued_at = curve["issued_at_utc"].iloc[0]
-    load = home.store.current_load(curve["area"].iloc[0], issued_at - timedelta(days=14), issued_at)
+    """Return for each row the newest load of its weekday and local time from before the day of issue."""
+    midnight = timeline.day_start(timeline.local_date(curve["issued_at_utc"].iloc[0], timezone), timezone)
+    load = home.store.current_load(curve["area"].iloc[0], midnight - timedelta(days=14), midnight)
     if load.empty:
         return np.full(len(curve), np.nan)
     minutes = int(load["minutes"].max())

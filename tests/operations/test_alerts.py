@@ -1,3 +1,4 @@
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -5,7 +6,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from slfcore.operations import alerts, due, heartbeat, outbox
+from slfcore.operations.status import collect_status
 from slfcore.settings import Settings
+from slfcore.sources.inbox import ingest_inbox
 from tests.operations.helpers import at, catch_up, fail, issue, open_home, store_load
 
 
@@ -78,6 +81,17 @@ def test_a_source_alerts_only_after_failing_for_hours(serving):
     assert messages(serving, "2025-03-20 10:02") == []
     (message,) = messages(serving, "2025-03-20 10:10")
     assert "Source failing (pse load) in PL: for 3 h: HTTP 503." in message
+
+
+def test_a_rejected_file_needs_a_person_until_it_is_deleted(serving):
+    dropped = serving.inbox / "notes.csv"
+    dropped.write_text("a,b\nx,y\n")
+    os.utime(dropped, (0, 0))
+    ingest_inbox(serving)
+    (message,) = messages(serving, "2025-03-20 10:02")
+    assert "File rejected: 1 file in inbox/rejected. notes.csv" in message
+    (serving.inbox / "rejected/notes.csv").unlink()
+    assert collect_status(serving, at("2025-03-20 10:03")).healthy
 
 
 def test_many_areas_share_one_line(serving):
