@@ -1,1 +1,1 @@
-"""Charts and the page."""
+"""The planner's page."""
