@@ -9,8 +9,8 @@ from slfcore.history import History
 
 _BY_HOUR = frozenset({"temperature_c", "cloud_pct", "radiation_wm2"})
 _LEADS_DAYS = np.array([1, 3, 6, 9])
-_SKILL_DAYS = 200
-_BENEFIT_OF_DOUBT_DAYS = 20
+_SKILL_DAYS = 364
+_LEAST_FORECASTS = 15
 # The share of a day's departure from normal that lasts to the next day.
 _WARMTH_PERSISTENCE = 0.78
 _SKY_PERSISTENCE = 0.35
@@ -21,31 +21,30 @@ class Conditions:
     daily: dict[str, Floats]
     hourly: dict[str, Floats]  # [day, hour], of the variables that the area has by the hour
     unknown: dict[str, Floats]  # [day]: 0 where observed or forecast, towards 1 as normals take over
-    doubt_c: Floats  # [day]: the standard error of the temperature
 
 
 def study_weather(history: History, variables: list[str]) -> NamedArrays:
     """Return the variables, and how far their forecasts have come true at each lead."""
     weather = history.weather
-    days = np.arange(history.today - _SKILL_DAYS, history.today)
-    midnights = history.midnights(np.arange(days[0] - _LEADS_DAYS[-1], history.today))
-    noons = midnights[np.arange(_SKILL_DAYS) + (_LEADS_DAYS[-1] - _LEADS_DAYS)[:, None]] + 720
-    trust, doubt_c = np.ones((len(variables), len(_LEADS_DAYS))), np.zeros(len(_LEADS_DAYS) + 1)
+    days = np.arange(history.today - _SKILL_DAYS, history.today, 2)
+    first = int(days[0] - _LEADS_DAYS[-1])
+    noons = history.midnights(np.arange(first, history.today))[days - _LEADS_DAYS[:, None] - first] + 720
+    trust = np.ones((len(variables), len(_LEADS_DAYS)))
     for row, name in enumerate(variables):
         normal = weather.normal(name, days)
         came = np.nan_to_num(weather.daily(name, days) - normal)
         said = weather.daily(name, np.tile(days, len(_LEADS_DAYS)), noons.ravel()).reshape(noons.shape)
         said = np.nan_to_num(said - normal)
-        benefit = _BENEFIT_OF_DOUBT_DAYS * np.mean(came**2) + 1e-9
-        trust[row] = np.clip((said @ came + benefit) / (np.sum(said**2, axis=1) + benefit), 0, 1)
-        if name == "temperature_c":
-            missed_c = np.vstack([came - trust[row, :, None] * said, came])
-            doubt_c = np.sqrt(np.mean(missed_c**2, axis=1))
+        power = np.sum(said**2, axis=1) + 1e-9
+        slope = said @ came / power
+        error = np.sqrt(np.mean((came - slope[:, None] * said) ** 2, axis=1) / power)
+        # A forecast has the benefit of the doubt: two standard errors, and all of it while there are few.
+        studied = np.count_nonzero(said, axis=1) >= _LEAST_FORECASTS
+        trust[row, studied] = np.clip(slope + 2 * error, 0, 1)[studied]
     return {
         "variables": np.array(variables, dtype=np.str_),
         "hourly_variables": np.array(sorted(weather.hourly_variables & _BY_HOUR), dtype=np.str_),
         "trust": trust,
-        "doubt_c": doubt_c,
     }
 
 
@@ -58,9 +57,9 @@ def read_conditions(study: NamedArrays, history: History, days: Ints) -> Conditi
         if np.isnan(given).any():  # a record that began today has no normals yet
             normal = np.full(len(days), np.nanmean(given) if np.isfinite(given).any() else 0.0)
             given = np.where(np.isnan(given), normal, given)
-        departure = (given - normal) * np.interp(lead, _LEADS_DAYS, trust, left=1)
-        lasting = _lasting(name, departure)
-        daily[name], unknown[name] = normal + lasting[0], 1 - lasting[1]
+        lasting, share_left = _lasting(name, given - normal)
+        daily[name] = normal + lasting * np.interp(lead, _LEADS_DAYS, trust, left=1)
+        unknown[name] = 1 - share_left
         if name in study["hourly_variables"]:
             hours = weather.hourly(name, days)
             hours = np.where(np.isnan(hours), given[:, None], hours)
@@ -68,10 +67,7 @@ def read_conditions(study: NamedArrays, history: History, days: Ints) -> Conditi
                 hourly[name] = hours * (daily[name] / np.maximum(given, 1))[:, None]
             else:
                 hourly[name] = hours + (daily[name] - given)[:, None]
-    doubt_c = np.interp(lead, _LEADS_DAYS, study["doubt_c"][:-1], left=0) * (not weather.ex_post)
-    if "temperature_c" in unknown:
-        doubt_c = np.maximum(doubt_c, study["doubt_c"][-1] * np.sqrt(1 - (1 - unknown["temperature_c"]) ** 2))
-    return Conditions(daily, hourly, unknown, doubt_c)
+    return Conditions(daily, hourly, unknown)
 
 
 def _lasting(name: str, departure: Floats) -> tuple[Floats, Floats]:

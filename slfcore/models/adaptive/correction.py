@@ -100,8 +100,11 @@ def _solve(moments: Floats, days: float) -> Floats:
         lead_hours = 24 * ahead + np.arange(24)
         used = np.r_[:_FIRST_WEEKLY, _FIRST_WEEKLY + ahead % 7, _SIGNS + ahead]
         # The nearest hours differ too much from each other to share their evidence.
-        each = np.where((lead_hours < 6)[:, None, None], moments, pooled)[:, used[:, None], used] + unseen
-        ridge = _RIDGE_DAYS * (1 - np.exp(-(lead_hours[:, None] + 1) / 8)) ** 1
+        each = np.where((lead_hours < 6)[:, None, None], moments, pooled)[:, used[:, None], used]
+        # Near hours are forecast so well that any prior would outweigh the evidence.
+        caution = (1 - np.exp(-(lead_hours[:, None] + 1) / 8)) ** 2
+        each += caution[..., None] * unseen
+        ridge = _RIDGE_DAYS * caution
         gram = each[:, :-1, :-1] + ridge[..., None] * np.eye(len(used) - 1)
         cross = each[:, :-1, -1] + ridge * _usual_weights(lead_hours)
         of_row[:, used[:-1]] = np.linalg.solve(gram, cross[..., None])[..., 0]

@@ -9,7 +9,7 @@ from slfcore.history.resolution import coarsen, refine
 
 _SHAPE_MEMORY_DAYS = 14
 _OTHER_KIND_WEIGHT = 0.15
-_SHAPE_DOUBT_DAYS = 0.7
+_SHAPE_DOUBT_DAYS = 1.5
 NEWS_HOURS = 5  # how far ahead the order of the newest slots still matters
 _NEWS_DAYS = 42
 _NEWS_DOUBT_SLOTS = 60

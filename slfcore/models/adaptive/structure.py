@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from slfcore.arrays import Floats
+from slfcore.arrays import Floats, Ints
 from slfcore.errors import NotEnoughDataError
 from slfcore.history import History
 from slfcore.history.resolution import coarsen
@@ -13,7 +13,7 @@ from slfcore.models.adaptive.conditions import Conditions, read_conditions, stud
 from slfcore.models.adaptive.correction import MEMORY_DAYS
 from slfcore.models.adaptive.regression import Term, effect, regress
 from slfcore.models.adaptive.scale import Scale
-from slfcore.models.adaptive.seasons import relevance
+from slfcore.models.adaptive.seasons import relevance, waves
 from slfcore.models.adaptive.sun import sun_height
 from slfcore.models.adaptive.weather_terms import WARM_UP_DAYS, weather_terms
 from slfcore.models.base import Fit
@@ -54,6 +54,7 @@ def fit_structure(history: History, days: range, *, weather: bool = True) -> Fit
     conditions = read_conditions(study, history, np.arange(first - WARM_UP_DAYS, end))
     sun, resting, numbers = sun_height(history.area, calendar), ~calendar.working, calendar.number[:past]
     in_advance = calendar_terms(history.calendar, first, stop, end)
+    in_advance.append(_before_weather_began(conditions, calendar.number))
     terms = [Term(term.prior, term.values[:, :past], term.part) for term in in_advance]
     terms += weather_terms(conditions, numbers, resting[:past], sun[:past], end)
     weight = relevance((days.start + days.stop) // 2 - numbers, _HALF_LIFE_DAYS) * _informed(conditions)
@@ -115,3 +116,10 @@ def _informed(conditions: Conditions) -> Floats | float:
     known = 1 - np.mean(list(conditions.unknown.values()), axis=0)[WARM_UP_DAYS:]
     weight = 0.3 + 0.7 * known
     return np.asarray(weight / weight[-365:].mean())
+
+
+def _before_weather_began(conditions: Conditions, days: Ints) -> Term:
+    """Return a level and a season for the days before the first weather, which normals stand in for."""
+    unknown = conditions.unknown.get("temperature_c", np.zeros(WARM_UP_DAYS + 1))[WARM_UP_DAYS:]
+    before = np.arange(len(days)) < np.argmin(unknown)
+    return Term(0.02, np.vstack([before, before * waves(days, 1)]), "level")

@@ -29,7 +29,7 @@ def weather_terms(
         Term(0.01, daylight * ramps[:, :, None]),
         Term(0.01, dusk[:1] * resting[:, None]),
     ]
-    signs = _signs_of_clear_sky(conditions)
+    signs = _signs_of_clear_sky(conditions).reshape(-1, WARM_UP_DAYS + len(days))
     if "temperature_c" in conditions.daily:
         columns = _temperature_columns(conditions, signs[:, _TODAY], contexts, ramps)
         terms += [Term(prior, values, "temperature") for prior, values in columns]
@@ -42,31 +42,28 @@ def weather_terms(
 def _temperature_columns(
     conditions: Conditions, clear: Floats, contexts: Floats, ramps: Floats
 ) -> list[tuple[float, Floats]]:
-    daily, doubt_c = conditions.daily, conditions.doubt_c[_TODAY]
+    daily = conditions.daily
     mean_c = daily["temperature_c"]
-    today, yesterday = _degrees(mean_c[_TODAY], doubt_c), _degrees(mean_c[_YESTERDAY], doubt_c)
-    stored = [_degrees(np.convolve(mean_c[:-1], each, "valid"), doubt_c / 2) for each in _DAY_MEMORIES]
+    today, yesterday = _degrees(mean_c[_TODAY]), _degrees(mean_c[_YESTERDAY])
+    stored = [_degrees(np.convolve(mean_c[:-1], each, "valid")) for each in _DAY_MEMORIES]
     felt = (today + yesterday) / 2
     cold_and_hot = np.array([felt[2], (felt[3] + felt[4]) / 2])
-    unknown = conditions.unknown["temperature_c"][None, _TODAY]
     columns = [
         (0.015, np.concatenate([today, yesterday, *stored])),
         (0.008, crossed(cold_and_hot, contexts)),
         (0.005, crossed(cold_and_hot, ramps)),
         (0.004, crossed(clear, cold_and_hot)),
-        # Days without weather have a seasonal course of their own.
-        (0.02, np.concatenate([unknown, unknown * contexts[:2]])),
     ]
     for name, offset_c in (("temperature_max_c", -5), ("temperature_min_c", 5), ("dew_point_c", 5)):
         if name in daily:
-            columns.append((0.008, _degrees(daily[name][_TODAY] + offset_c, doubt_c)))
+            columns.append((0.008, _degrees(daily[name][_TODAY] + offset_c)))
     if "wind_ms" in daily:
         wind = np.array([daily["wind_ms"][_TODAY], daily["wind_ms"][_YESTERDAY]]) / 3 - 1
         columns.append((0.004, np.concatenate([wind, crossed(wind, cold_and_hot), wind[0] * ramps])))
     if (hours_c := conditions.hourly.get("temperature_c")) is not None:
         lagging_c = np.convolve(hours_c.ravel(), _HOUR_MEMORY)[: hours_c.size].reshape(-1, 24)
         for each_c in (hours_c, lagging_c):
-            by_hour = _degrees(each_c[_TODAY].ravel(), doubt_c.repeat(24))
+            by_hour = _degrees(each_c[_TODAY].ravel())
             columns.append((0.02, by_hour[1:].reshape(len(by_hour) - 1, -1, 24)))
     return columns
 
@@ -102,7 +99,7 @@ def _signs_of_clear_sky(conditions: Conditions) -> Floats:
         signs.append(3 - daily["humidity_pct"] / 25)
     if "radiation_wm2" in daily:
         signs.append(daily["radiation_wm2"] / 150 - 1)
-    return np.array(signs).reshape(len(signs), len(conditions.doubt_c))
+    return np.array(signs)
 
 
 def _extra_radiation_kwm2(conditions: Conditions, daylight: Floats) -> Floats | None:
@@ -123,7 +120,6 @@ def _extra_radiation_kwm2(conditions: Conditions, daylight: Floats) -> Floats | 
     return np.where(conditions.unknown["radiation_wm2"][_TODAY, None] > 0, from_cloud, given) - usual
 
 
-def _degrees(temperature_c: Floats, doubt_c: Floats) -> Floats:
-    """Return the tens of degrees expected past each threshold: doubt rounds off the corner."""
-    past_c = _DIRECTIONS * (temperature_c - _THRESHOLDS_C)
-    return np.asarray((past_c + np.sqrt(past_c**2 + 0.4 * doubt_c**2)) / 20)
+def _degrees(temperature_c: Floats) -> Floats:
+    """Return [threshold, ...] of tens of degrees past each threshold."""
+    return np.maximum(_DIRECTIONS * (temperature_c - _THRESHOLDS_C), 0) / 10
