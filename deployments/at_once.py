@@ -11,7 +11,6 @@ from deployments.registry import FLOWS
 from flows.listening import listening
 from slfcore import plans
 from slfcore.errors import SlfError
-from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import Outcome
 from slfcore.settings import Settings
 from tasks.catch_up import FLOW_OF_SCHEDULE
@@ -44,7 +43,7 @@ def run_now(
             state = FLOWS[flow](**parameters, return_state=True)
     except (httpx.HTTPError, Abort) as error:
         raise SlfError(
-            f"The Prefect server was lost ({error_text(error)}). Run it again: what was stored stays."
+            f"The Prefect server was lost ({error}). Run it again: what was stored stays."
         ) from None
     if not state.is_completed() and not any(each.error for each in outcomes):
         raise SlfError(f"The {flow} run ended as {state.name}: {state.message}")

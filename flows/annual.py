@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from prefect import flow
-from prefect.states import State
+from prefect import State, flow
 
 from flows.naming import plan_run_name
 from flows.parameters import Areas, Force, IssueTime

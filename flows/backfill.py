@@ -3,11 +3,11 @@
 import os
 from datetime import date
 from typing import Annotated, Any, Literal
+from uuid import UUID
 
-from prefect import flow
+from prefect import State, flow
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.runtime import deployment
-from prefect.states import State
 from pydantic import Field
 
 from flows.listening import tell
@@ -74,6 +74,7 @@ def _batches(home: Home, area: str, plan: str, first: date, last: date, force: b
 def _work_through(home: Home, jobs: list[Job]) -> list[Outcome]:
     done, total, outcomes = 0, sum(len(job.issue_times) for job in jobs), []
     progress = create_progress_artifact(0, key="backfill-progress", description=f"{total} issue times")
+    assert isinstance(progress, UUID)
     tell([], done, total)
     for job, result in run_jobs(jobs, home.settings, urgent=False):
         if isinstance(result, Exception):

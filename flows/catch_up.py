@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from prefect import flow, get_client, get_run_logger
-from prefect.states import Completed, State
+from prefect import State, flow, get_client, get_run_logger
+from prefect.states import Completed
 
 from flows.verdict import skipped
 from slfcore.home import Home

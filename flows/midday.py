@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
-from prefect import flow
-from prefect.states import State
+from prefect import State, flow
 from pydantic import Field
 
 from flows.naming import plan_run_name

@@ -11,10 +11,9 @@ from datetime import datetime
 from typing import Any
 
 import pandas as pd
-from prefect import get_client
+from prefect import State, get_client
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.context import FlowRunContext
-from prefect.states import State
 
 from flows.listening import tell
 from flows.verdict import skipped, verdict
@@ -24,7 +23,7 @@ from slfcore.operations import due, issuing
 from slfcore.operations.issuing import Outcome, wall_clock
 from tasks.alerts import ping_heartbeat, send_alerts
 from tasks.areas import areas_with_load, chosen_areas
-from tasks.gather import HISTORY_SECONDS, gather
+from tasks.gather import FIRST_FETCH_SECONDS, gather
 from tasks.issue import Job
 from tasks.present import forgiven, summarise
 from tasks.runs import CATCH_UP_TAG, UNDER_WAY, read_runs
@@ -88,7 +87,7 @@ def _has_elder_twin(home: Home, run: FlowRun) -> bool:
 
 def _gathering_seconds(home: Home, schedule: str, areas: list[str], scheduled: bool) -> float:
     if not scheduled and not set(areas) & set(areas_with_load(home)):
-        return HISTORY_SECONDS  # no plan is waiting, since none can be issued without it
+        return FIRST_FETCH_SECONDS  # no plan is waiting, since none can be issued without it
     return home.settings.cdcp_fetch_seconds if schedule == "cdcp" else home.settings.fetch_seconds
 
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from prefect import flow
+from prefect import State, flow
 from prefect.artifacts import create_table_artifact
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed
 
+from flows.verdict import failed
 from slfcore.home import Home
 from slfcore.operations.issuing import wall_clock
 from tasks.runs import prune_history
@@ -23,4 +24,4 @@ def upkeep() -> State[Any]:
     rows.append({"step": "Prefect's history", "result": f"{pruned} old runs deleted"})
     create_table_artifact(rows, key="upkeep")
     errors = [f"{each.name}: {each.error}" for each in steps if each.error]
-    return Failed(message="; ".join(errors)) if errors else Completed()
+    return failed("; ".join(errors)) if errors else Completed()

@@ -34,7 +34,7 @@ def clear(folder: Path) -> None:
     with Home.open(folder) as home:
         simulated = home.store.get_state("simulated")
         origins = set(home.store.ingests()["origin"]) - ({_ORIGIN} if simulated else set())
-        if origins or any(path.is_file() for path in home.inbox.iterdir()):
+        if origins or any(path.is_file() for path in home.inbox.rglob("[!.]*")):
             raise InputError(f"{folder} holds real data, which the demo must not mix with. {_REMEDY}")
     if simulated:
         for path in folder.glob("catalog.db*"):

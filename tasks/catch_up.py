@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter
-from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.responses import DeploymentResponse
 from prefect.states import Cancelled, Scheduled
 
@@ -65,7 +65,9 @@ class CatchUp:
         # Plans are made up for from the catalog, but nothing else would make up for upkeep.
         upkeep = [run for run in ticks if run.deployment_id == self._deployments["upkeep"].id][:1]
         if stale := [run for run in ticks if run not in upkeep]:
-            missed = Cancelled(name="Missed", message="Its time passed. Catch-up issues what is still due.")
+            missed: State[Any] = Cancelled(
+                name="Missed", message="Its time passed. Catch-up issues what is still due."
+            )
             for run in stale:
                 self._client.set_flow_run_state(run.id, missed)
             yield f"Dropped {len(stale)} scheduled runs whose time had passed."
@@ -109,7 +111,7 @@ class CatchUp:
         """Start a fetch for the areas that have no load, once each, and add them to ``tried``."""
         empty = {area.name for area in self._home.store.areas()} - set(areas_with_load(self._home))
         if areas := sorted(empty - tried):
-            if self._home.settings.fetch or any(path.is_file() for path in self._home.inbox.rglob("*")):
+            if self._home.settings.fetch or any(self._home.inbox.iterdir()):
                 self._start("fetch", {"areas": areas}, CATCH_UP_TAG)
                 yield f"Looking for the history of {name_areas(areas)} in the inbox and the sources."
             else:

@@ -17,7 +17,8 @@ from tasks.step import step
 
 R = TypeVar("R")
 
-HISTORY_SECONDS = 600
+# Enough for an empty home's load. Years of weather may take longer, and the first plans don't wait.
+FIRST_FETCH_SECONDS = 120
 _SECONDS_TO_STORE = 3
 
 

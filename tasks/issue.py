@@ -6,8 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from prefect import get_run_logger
-from prefect.states import Failed, State
+from prefect import State, get_run_logger
+from prefect.states import Failed
 
 from slfcore import timeline
 from slfcore.errors import SlfError

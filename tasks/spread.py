@@ -46,8 +46,8 @@ def _enter_dask(
     if settings.dask_address is None or len(jobs) < 2:
         return None
     try:
-        import dask
-        from prefect_dask import DaskTaskRunner
+        from dask.base import annotate
+        from prefect_dask.task_runners import DaskTaskRunner
 
         options = {"timeout": _DASK_PATIENCE_S}
         runner = stack.enter_context(DaskTaskRunner(address=settings.dask_address, client_kwargs=options))
@@ -59,5 +59,5 @@ def _enter_dask(
         )
         return None
     get_run_logger().info("Spreading %d tasks on the Dask cluster.", len(jobs))
-    stack.enter_context(dask.annotate(priority=int(urgent)))
+    stack.enter_context(annotate(priority=int(urgent)))
     return runner

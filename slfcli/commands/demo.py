@@ -27,7 +27,7 @@ def command() -> None:
     from slfcore import timeline
     from slfcore.area import POLAND
     from slfcore.home import Home
-    from slfcore.operations.issuing import wall_clock
+    from slfcore.operations.issuing import Outcome, wall_clock
     from slfcore.settings import find_home
 
     for name in [name for name in os.environ if name.upper().startswith(("SLF_", "PREFECT_"))]:
@@ -42,7 +42,8 @@ def command() -> None:
         last = timeline.local_date(timetable.newest("midday", now), POLAND.timezone) - timedelta(days=1)
         span = {"first_day": last - timedelta(days=_DAYS_SCORED - 1), "last_day": last}
         # Midday is the last, since it writes the report.
-        schedules, outcomes = ("annual", "monthly", "cdcp", "midday"), []
+        schedules = ("annual", "monthly", "cdcp", "midday")
+        outcomes: list[Outcome] = []
         click.echo("Issuing the plans through Prefect, which takes about a minute.", err=True)
         with progress_bar("Flows") as progress, issued.prefect_server(home):
             from deployments.at_once import issue_now, run_now

@@ -15,6 +15,7 @@ import httpx
 import psutil
 
 from slfcore.home import Home
+from slfcore.inputs import AreaInputs
 from slfcore.simulation import simulate_inputs
 from slfcore.store import Batch
 
@@ -43,7 +44,7 @@ def store_load(home, area, days, last=None, **options):
         home.store.add_area(area)
     inputs = simulate_inputs(last - timedelta(days=days), last, area=area, **options)
     home.store.ingest([Batch(area.name, "load", inputs.load)])
-    return inputs
+    return AreaInputs(area, inputs.load)
 
 
 def own_folder(path):
@@ -143,9 +144,9 @@ class Api:
     def runs(self, flow):
         return self.call("POST", "/flow_runs/filter", flows={"name": {"any_": [flow]}})
 
-    def finished(self, run_id):
+    def finished(self, run_id, patience_s=PATIENCE_S):
         over = ("COMPLETED", "FAILED", "CRASHED", "CANCELLED")
-        wait_until(lambda: self.run(run_id)["state_type"] in over, "the run's end")
+        wait_until(lambda: self.run(run_id)["state_type"] in over, "the run's end", patience_s)
         return self.run(run_id)
 
     def artifacts(self, run_id):

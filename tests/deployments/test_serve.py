@@ -14,6 +14,8 @@ from tests.deployments.processes import CHEAP_MODELS, make_home, processes_of, s
 from tests.deployments.receiver import Receiver
 from tests.sources.fake_services import FakeServices
 
+SHORT_HISTORY = "load_history_years = 2.2\nweather_history_years = 0.1\n"
+
 
 def nothing_is_due(home):
     areas = due.served_areas(home, due.load_ends(home.store.newest_data()))
@@ -42,7 +44,7 @@ def skip_a_day_in_prefect_s_record(home):
 def test_an_empty_home_fetches_its_history_and_issues_every_plan(tmp_path):
     with (
         FakeServices() as services,
-        make_home(tmp_path / "home", CHEAP_MODELS) as home,
+        make_home(tmp_path / "home", f"{CHEAP_MODELS}{SHORT_HISTORY}") as home,
         serving(home.path, tmp_path / "serve.log", **services.variables) as served,
     ):
         wait_until(lambda: nothing_is_due(home), "the first plans")
