@@ -33,7 +33,7 @@ class Grid:
     @cached_property
     def starts(self) -> Ints:
         first = timeline.day_start_minute(int(self.days.number[0]), self.timezone)
-        return first + self.minutes * np.arange(self.midnights[-1], dtype=np.int64)
+        return np.asarray(first + self.minutes * np.arange(self.midnights[-1]))
 
     @cached_property
     def local_times(self) -> pd.DatetimeIndex:

@@ -80,7 +80,8 @@ class IngestStore(InputStore):
             newest = _standing(
                 partition, sa.func.max(_ingests.end_utc), sa.func.max(_ingests.received_at_utc)
             )
-            _note_reach(change, partition, *change.connection.execute(newest).one())
+            last, received = change.connection.execute(newest).one()
+            _note_reach(change, partition, last, received)
         return inherited
 
 

@@ -130,7 +130,7 @@ class Change(Snapshot):
         if len(small) < least_files:
             return 0
         fitting = np.cumsum([file.row_count for file in small]).searchsorted(_MERGE_ROWS, "right")
-        paths = [file.path for file in small[:fitting]]
+        paths = [file.path for file in small[: int(fitting)]]
         self.append(partition, self._read(paths))
         self.connection.execute(schema.files.delete().where(_files.path.in_(paths)))
         self.replaced.extend(paths)

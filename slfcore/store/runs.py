@@ -97,6 +97,15 @@ class RunStore(StoreBase):
                 _run(row) for row in connection.execute(query if replaced else query.where(_runs.is_current))
             ]
 
+    def issue_times(self, plans: Sequence[str], start: datetime) -> set[tuple[str, str, datetime]]:
+        """Return the area, plan and issue time of all runs from ``start`` on, far quicker than `runs`."""
+        query = sa.select(_runs.area, _runs.plan, _runs.issued_at_utc).where(_runs.issued_at_utc >= start)
+        with self.catalog.reading() as connection:
+            queries = (query.where(*self._of_plan(schema.runs, None, plan)) for plan in plans)
+            return {
+                (area, plan, moment) for each in queries for area, plan, moment in connection.execute(each)
+            }
+
     def newest_runs(self, area: str | None = None) -> list[Run]:
         """Return the run with the newest issue time, of each area and plan."""
         names = sa.select(schema.areas.c.name)

@@ -88,7 +88,8 @@ ingests = Table(
     Column("row_count", sa.Integer, nullable=False),  # in the files
     Column("repeated", sa.LargeBinary),  # which stored values it gave again; see revisions.py
     Index("ingests_in_order", "partition_id", "id"),
-    Index("ingests_retracted", "retracts", unique=True),
+    # Partial, or SQLite would take it for a quick way to the rows that retract nothing.
+    Index("ingests_retracted", "retracts", unique=True, sqlite_where=sa.text("retracts IS NOT NULL")),
 )
 
 run_settings = Table(

@@ -1,3 +1,4 @@
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,7 +12,7 @@ from slfcore.errors import InputError, SlfError
 from slfcore.home import Home
 from slfcore.store import migrations, schema
 from tests.services import free_port
-from tests.store.made import alone, forecast, load, loads, put, save
+from tests.store.made import NOON, alone, forecast, load, loads, put, save
 
 
 def together(work, count=4):
@@ -113,3 +114,26 @@ def test_a_damaged_catalog_says_what_to_do(slf, home):
     (home / "catalog.db").write_bytes(b"not a database" * 100)
     result = slf("check")
     assert (result.exit_code, "Restore a backup" in result.stderr) == (1, True)
+
+
+def test_no_routine_query_reads_all_runs_or_ingests(local_store):
+    put(local_store, load([1], origin="a.csv"))
+    asked = []
+    with local_store.catalog.reading() as connection:
+        engine = connection.engine
+    sa.event.listen(engine, "before_cursor_execute", lambda *call: asked.append(call[2:4]))
+    local_store.ingest([load([1], origin="b.csv"), load([2])])
+    save(local_store, alone(forecast()))
+    local_store.read_inputs("PL"), local_store.newest_runs(), local_store.newest_data()
+    local_store.runs(start=NOON), local_store.read_forecasts("PL", "dcp", NOON), local_store.ingests("PL")
+    with local_store.catalog.reading() as connection:
+        queries = [(sql, values) for sql, values in asked if sql.startswith("SELECT")]
+        steps = [
+            row[-1]
+            for sql, values in queries
+            for row in connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {sql}", values)
+        ]
+    assert any("ingests USING" in step for step in steps)
+    assert not [
+        step for step in steps if re.match(r"SCAN (runs|ingests|files)|SEARCH ingests .*\(retracts=", step)
+    ]

@@ -68,6 +68,7 @@ def test_runs_are_found_by_area_plan_and_issue_time(store):
         ("PL", "idcp", NOON),
     ]
     assert len(store.newest_runs("DE")) == 1
+    assert store.issue_times(["dcp", "idcp"], NOON + 2 * DAY) == {("PL", "dcp", NOON + 2 * DAY)}
 
 
 def test_skipped_times_are_recorded_once(store):

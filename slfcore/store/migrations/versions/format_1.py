@@ -123,4 +123,10 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("ingests_in_order", "ingests", ["partition_id", "id"])
-    op.create_index("ingests_retracted", "ingests", ["retracts"], unique=True)
+    op.create_index(
+        "ingests_retracted",
+        "ingests",
+        ["retracts"],
+        unique=True,
+        sqlite_where=sa.text("retracts IS NOT NULL"),
+    )
