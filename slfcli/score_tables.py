@@ -92,7 +92,8 @@ def print_tables(
         if rows["near_zero"].any():
             console.print(
                 f"{rows['near_zero'].max():,} intervals are near zero, so their errors are percentages of "
-                f"{LEAST_LOAD_SHARE:.0%} of their day's mean load. WAPE is the MAE as a share of the mean load."
+                f"{LEAST_LOAD_SHARE:.0%} of their day's mean load. WAPE is the MAE as a share of the mean "
+                "load."
             )
         else:
             rows = rows.assign(wape_pct=None, peak_wape_pct=None)

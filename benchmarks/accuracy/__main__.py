@@ -16,7 +16,10 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "accuracy.md"
 _PROCESSES = 2
 # Each section's writer, and the trials that it reads.
 _SECTIONS = {
-    "targets": (targets.targets, ["classic", "classic, no weather", "recent", "cdcp", "monthly", "annual"]),
+    "targets": (
+        targets.targets,
+        ["classic", "classic, no weather", "recent", "cdcp", "cdcp members", "monthly", "annual"],
+    ),
     "bands": (targets.bands, ["classic", "recent"]),
     "hard-conditions": (targets.hard_conditions, ["late", "short histories", "bad measurements"]),
     "all-models": (models.all_models, [*PERIODS, *(f"{each} others" for each in PERIODS), "cdcp members"]),
@@ -31,19 +34,21 @@ _PERIOD_FACTS = {
 _INTRODUCTION = """\
 # Accuracy
 
-`make benchmark` writes this page; `python -m benchmarks.accuracy --section NAME` prints one part of it. The figures are
-MAPE in percent unless marked, from backtests with the default settings; [scoring](scoring.md) defines them.
+`make benchmark` writes this page; `python -m benchmarks.accuracy --section NAME` prints one part of it.
+The figures are MAPE in percent unless marked, from backtests with the default settings;
+[scoring](scoring.md) defines them.
 
-The load is the Polish system's since 2009, as PSE and ENTSO-E publish it, and the weather is Warsaw's, by day. **The weather
-forecasts are simulated**: they are the observations, blurred to a temperature error of 1.0 °C a day ahead and 3.4 °C at
-nine days. Real forecasts will give other figures. A figure marked *ex post* rests on something that wasn't known at the
-issue time. The series are not part of the repository: `BENCHMARK_SHARED` names the folder that holds them under `data/`.
+The load is the Polish system's since 2009, as PSE and ENTSO-E publish it, and the weather is Warsaw's, by
+day. **The weather forecasts are simulated**: they are the observations, blurred to a temperature error of
+1.0 °C a day ahead and 3.4 °C at nine days. Real forecasts will give other figures. A figure marked *ex
+post* rests on something that wasn't known at the issue time. The series are not part of the repository:
+`BENCHMARK_SHARED` names the folder that holds them under `data/`.
 
 {periods}
 
-The midday plans are issued at noon on the eve of each day of a period, so IDCP and TCDB reach a little past its end. Every
-measured day counts, holidays too. The hour at which the operator made its forecasts isn't recorded. The models' pages say
-on which years their constants were chosen."""
+The midday plans are issued at noon on the eve of each day of a period, so IDCP and TCDB reach a little
+past its end. Every measured day counts, holidays too. The hour at which the operator made its forecasts
+isn't recorded. The models' pages say on which years their constants were chosen."""
 
 
 def main() -> None:

@@ -51,6 +51,8 @@ def all_models(found: dict) -> str:
         rows = [_dcp_row(ours, each) for each in BLENDED] + [_dcp_row(others, each) for each in CLASSICS]
         rows += [_dcp_row(ours, each) for each in ("last-week", "operator dcp")]
         parts += [f"### DCP, {period} period", table(head, rows), _against_the_operator(ours)]
+        if period == "classic":
+            parts.append(_expected_of_the_classics(others))
     by_horizon = [
         (
             f"{period}, `{model}`",
@@ -70,7 +72,8 @@ def all_models(found: dict) -> str:
             "### MAPE by horizon",
             table(("", *(group for _, group in _HORIZONS)), by_horizon),
             "### CDCP, quarter-hour period",
-            f"MAPE by lead, of the plans issued at {', '.join(f'{each:%H:%M}' for each in CDCP_TIMES)} alone.",
+            f"MAPE by lead, of the plans issued at {', '.join(f'{each:%H:%M}' for each in CDCP_TIMES)} "
+            "alone.",
             table(("", *leads, "Whole plan"), by_lead),
         ]
     )
@@ -87,6 +90,25 @@ def _dcp_row(trial: Scores, model: str) -> tuple:
     return (label, row["mape_pct"], untypical["mape_pct"], *megawatts, *row[list(_EXTREMES)], fallbacks)
 
 
+def _expected_of_the_classics(trial: Scores) -> str:
+    load, peak = (
+        {each: row_of(trial, each)[name] for each in (*CLASSICS, "last-week")}
+        for name in ("mape_pct", "peak_mape_pct")
+    )
+    expected = {
+        "`vanilla` under 5": (load["vanilla"], 5),
+        "`robust-regression` better than it": (load["robust-regression"], load["vanilla"]),
+        "`robust-regression` under 2 on daily peaks": (peak["robust-regression"], 2),
+        "`peak-tree` under 3 on daily peaks": (peak["peak-tree"], 3),
+        "`weekly-drift` at most a tenth worse than `last-week`": (
+            load["weekly-drift"],
+            1.1 * load["last-week"],
+        ),
+    }
+    lines = (f"- {what}: {verdict(figure, round(most, 2))}." for what, (figure, most) in expected.items())
+    return "\n".join(["Expected of the classic papers' models:", "", *lines])
+
+
 def _against_the_operator(trial: Scores) -> str:
     ours, theirs = (row_of(trial, model, "dcp")["intervals"] for model in ("blend", "operator dcp"))
     text = f"The models are scored on {ours:,} intervals, and the operator on {theirs:,} of them."
@@ -94,7 +116,8 @@ def _against_the_operator(trial: Scores) -> str:
         "plan == 'dcp' and rival == 'operator dcp' and measure == 'mape_pct'"
     ).itertuples():
         p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
-        text += f" On those, `blend`'s MAPE less the operator's is {test.difference_pct:+.2f} (Diebold-Mariano test, {p_value})."
+        text += f" On those, `blend`'s MAPE less the operator's is {test.difference_pct:+.2f}"
+        text += f" (Diebold-Mariano test, {p_value})."
     return text
 
 
@@ -134,9 +157,9 @@ def schedule_paper(found: dict) -> str:
             "(without the 1st) and July 2004.",
             table(("", "MAPE, printed", "MAPE, ours", "IQR, printed", "IQR, ours"), table_2),
             "### `fuzzy`, the paper's Table 1",
-            "**Other data.** Each cell is the printed MAPE / ours. The paper's is for quarter-hours of 2007 to 2009, "
-            "which aren't public, with temperature. Ours is for the classic period's hours, untypical days included. "
-            f"Our target of {' and that of '.join(judged)}.",
+            "**Other data.** Each cell is the printed MAPE / ours. The paper's is for quarter-hours of "
+            "2007 to 2009, which aren't public, with temperature. Ours is for the classic period's hours, "
+            f"untypical days included. Our target of {' and that of '.join(judged)}.",
             table(("", "All load", "Daily peak", "Second peak", "Minimum"), table_1),
             "### `slc-rbf`",
             "**Other data.** Printed for months of 2008 and 2009; ours for the classic period's.",
@@ -150,8 +173,8 @@ def schedule_paper(found: dict) -> str:
                 ],
             ),
             "### `hybrid`",
-            "**Other data, and a harder test.** The printed figures are a fit to the known years 1991 to 2009. Ours "
-            "are forecasts, issued each November from 2017 to 2021 on the years known by then.",
+            "**Other data, and a harder test.** The printed figures are a fit to the known years 1991 to "
+            "2009. Ours are forecasts, issued each November from 2017 to 2021 on the years known by then.",
             table(
                 ("MAPE", "Monthly peak", "Minimum", "Working-day peak"),
                 [

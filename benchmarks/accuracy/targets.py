@@ -43,6 +43,9 @@ def targets(found: dict) -> str:
         )
         rival_text = f"last value {last_value_mape_pct(minutes // 15):.2f}"
         daily.append((f"quarter-hour, CDCP, {label}", rival_text, ours, most, verdict(ours, most)))
+    ours, *of_members = (row_of(found["cdcp members"], model)["mape_pct"] for model in BLENDED)
+    label = "quarter-hour, whole CDCP, four issues a day"
+    members.append((label, *of_members, verdict(ours, round(min(of_members), 2))))
     for plan, trial, paper_model, wanted in [
         ("classic, monthly", found["monthly"], "slc-rbf", _MONTHLY_TARGETS),
         ("annual, ex post", found["annual"]["actual"], "hybrid", _ANNUAL_TARGETS),
@@ -55,13 +58,14 @@ def targets(found: dict) -> str:
     return "\n\n".join(
         [
             "## Targets",
-            "MAPE of the published daily plans, with **simulated** weather forecasts unless a row says otherwise. "
-            "CDCP is issued every quarter-hour; its hour ahead is the interval that ends then.",
+            "MAPE of the published daily plans, with **simulated** weather forecasts unless a row says "
+            "otherwise. CDCP is issued every quarter-hour; its hour ahead is the interval that ends then.",
             table(("", "Rival", "`blend`", "Target", ""), daily),
             "`blend` should be no worse than its best member:",
             table(("", *(f"`{each}`" for each in BLENDED[1:]), "`blend` no worse"), members),
-            "`adaptive` is the challenger of the monthly and annual plans. The monthly ones use **simulated** "
-            "weather forecasts as far as they reach. The annual ones were issued from 2017 to 2021 with the true outlook.",
+            "`adaptive` is the challenger of the monthly and annual plans. The monthly ones use "
+            "**simulated** weather forecasts as far as they reach. The annual ones were issued from 2017 "
+            "to 2021 with the true outlook.",
             table(("", "Published", "`adaptive`", "Target", ""), long_term),
         ]
     )
@@ -103,8 +107,9 @@ def bands(found: dict) -> str:
     return "\n\n".join(
         [
             "## Bands",
-            "The share of outcomes within `blend`'s bands, with **simulated** weather forecasts. The target is 77 to "
-            "83 % in the 10–90 band and 87 to 93 % in the 5–95 band. The daily peak's bands have no target.",
+            "The share of outcomes within `blend`'s bands, with **simulated** weather forecasts. The "
+            "target is 77 to 83 % in the 10–90 band and 87 to 93 % in the 5–95 band. The daily peak's "
+            "bands have no target.",
             table((*head, "Peaks in 10–90, %", "Peaks in 5–95, %"), rows),
         ]
     )
@@ -125,13 +130,15 @@ def hard_conditions(found: dict) -> str:
     return "\n\n".join(
         [
             "## Late, short and bad data",
-            "MAPE of the recent period's DCP, with **simulated** weather forecasts. The target is to beat the rival. "
-            f"A short history is the first {DAYS_AFTER_INSTALL} days of an install that starts with just that much load "
-            f"and weather, pooled over installs on {', '.join(map(str, INSTALL_DAYS))}.",
+            "MAPE of the recent period's DCP, with **simulated** weather forecasts. The target is to beat "
+            f"the rival. A short history is the first {DAYS_AFTER_INSTALL} days of an install that starts "
+            "with just that much load and weather, pooled over installs on "
+            f"{', '.join(map(str, INSTALL_DAYS))}.",
             table(("", *(f"`{each}`" for each in BLENDED), "Rival", ""), rows),
-            "With 0.5 % of all hours turned to zeros, 0.5 % to tenfold spikes and 2 % removed, the published DCP's MAPE "
-            f"against the clean load is {spoilt_pct:.2f}, a change of {growth_pct:+.1f} % of itself. The target of under "
-            f"{ALLOWED_GROWTH_PCT} % is {'met' if growth_pct < ALLOWED_GROWTH_PCT else '**missed**'}.",
+            "With 0.5 % of all hours turned to zeros, 0.5 % to tenfold spikes and 2 % removed, the "
+            f"published DCP's MAPE against the clean load is {spoilt_pct:.2f}, a change of "
+            f"{growth_pct:+.1f} % of itself. The target of under {ALLOWED_GROWTH_PCT} % is "
+            f"{'met' if growth_pct < ALLOWED_GROWTH_PCT else '**missed**'}.",
         ]
     )
 

@@ -99,7 +99,7 @@ class Trials:
         return _tables(tester.run("cdcp", *span, models=BLENDED, times=CDCP_TIMES, by=["horizon"]))
 
     def short_histories(self) -> pd.DataFrame:
-        """Return the scores of the first weeks of fresh installs, which have just that much load and weather."""
+        """Return the scores of the first weeks of installs that have just that much load and weather."""
         inputs, tables = polish_inputs(), []
         for label, days in SHORT_HISTORIES_DAYS.items():
             for day in INSTALL_DAYS:
