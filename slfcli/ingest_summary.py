@@ -44,7 +44,10 @@ def _lines(parts: list[Ingested], dry_run: bool) -> Iterator[tuple[str, str]]:
         yield "warning", f"and {len(notes.warnings) - 10} more"
     if new := [part.area.name for part in parts if part.is_new_area]:
         verb = "would be added" if dry_run else "added"
-        yield "new areas", f"{len(new)} {verb}, with the zone and holidays of {parts[0].request.area}: {listed(new)}"
+        yield (
+            "new areas",
+            f"{len(new)} {verb}, with the zone and holidays of {parts[0].request.area}: {listed(new)}",
+        )
     ids = [part.receipt.ingest_id for part in parts if part.receipt.ingest_id is not None]
     if dry_run:
         yield "stored", "nothing: this is a dry run"
@@ -59,10 +62,18 @@ def _span(table: pd.DataFrame, timezone: str) -> str:
         return f"{table['year'].min()} to {table['year'].max()}"
     spans = []
     if "start_utc" in table:
-        ends = table["end_utc"] if "end_utc" in table else table["start_utc"] + table["minutes"] * pd.Timedelta("1min")
-        spans.append(f"{local_text(table['start_utc'].min(), timezone)} to {local_text(ends.max(), timezone)}")
+        ends = (
+            table["end_utc"]
+            if "end_utc" in table
+            else table["start_utc"] + table["minutes"] * pd.Timedelta("1min")
+        )
+        spans.append(
+            f"{local_text(table['start_utc'].min(), timezone)} to {local_text(ends.max(), timezone)}"
+        )
     if "time_utc" in table and table["time_utc"].notna().any():
-        spans.append(" to ".join(local_text(each, timezone) for each in table["time_utc"].agg(["min", "max"])))
+        spans.append(
+            " to ".join(local_text(each, timezone) for each in table["time_utc"].agg(["min", "max"]))
+        )
     if "date" in table and table["date"].notna().any():
         spans.append(f"{table['date'].min():%Y-%m-%d} to {table['date'].max():%Y-%m-%d}")
     return ", and ".join(spans)

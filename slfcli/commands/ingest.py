@@ -17,9 +17,18 @@ def _choice(*names: str) -> click.Choice[str]:
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--column": {"metavar": "NAME", "help": "The column of values, by heading or number."},
-    "--area-column": {"metavar": "NAME", "help": "The column that names each row's area. New areas are made like --area."},
-    "--timezone": {"metavar": "TZ", "help": "The zone of times without an offset: Europe/Warsaw, UTC, or a fixed UTC-5."},
-    "--unit": {"metavar": "UNIT", "help": "Load: MW, kW, GW, W, or MWh, kWh, GWh, Wh an interval. Weather: a list like F,mph."},
+    "--area-column": {
+        "metavar": "NAME",
+        "help": "The column that names each row's area. New areas are made like --area.",
+    },
+    "--timezone": {
+        "metavar": "TZ",
+        "help": "The zone of times without an offset: Europe/Warsaw, UTC, or a fixed UTC-5.",
+    },
+    "--unit": {
+        "metavar": "UNIT",
+        "help": "Load: MW, kW, GW, W, or MWh, kWh, GWh, Wh an interval. Weather: a list like F,mph.",
+    },
     "--stamp": {"type": _choice("start", "end"), "help": "Which end of its interval a time marks."},
     "--minutes": {"type": int, "help": "The length of an interval, if the times don't show it."},
     "--date-order": {"type": _choice("dmy", "mdy", "ymd"), "help": "How to read a date like 01/02/2024."},
@@ -35,7 +44,9 @@ def _takes_files(*, without: tuple[str, ...] = ()) -> Callable[[Command], Comman
         for flag in reversed(_OPTIONS):
             if flag not in without:
                 command = click.option(flag, **_OPTIONS[flag])(command)
-        files = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False))
+        files = click.argument(
+            "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False)
+        )
         return files(command)
 
     return add
@@ -57,7 +68,9 @@ def _ingest(
     from slfcore.sources.files import ReadOptions
     from slfcore.sources.ingest import Request, ingest_files
 
-    requests = [Request(Path(file), kind, chosen_area(), ReadOptions(**options), name, area_column) for file in files]
+    requests = [
+        Request(Path(file), kind, chosen_area(), ReadOptions(**options), name, area_column) for file in files
+    ]
     with Home.open(chosen_home()) as home:
         results = ingest_files(home.store, requests, dry_run=dry_run)
     click.echo(summary(results, dry_run=dry_run), err=not dry_run)
@@ -116,7 +129,9 @@ def adjustments(**given: Any) -> None:
 
 
 @command.command("list")
-@click.option("--last", type=click.IntRange(min=1), default=50, show_default=True, help="How many of the newest.")
+@click.option(
+    "--last", type=click.IntRange(min=1), default=50, show_default=True, help="How many of the newest."
+)
 @common_options
 def list_ingests(last: int) -> None:
     """List what was ingested or fetched, for every area unless one is named."""
@@ -132,7 +147,9 @@ def list_ingests(last: int) -> None:
     if len(table) > last:
         click.echo(f"These are the newest {last}; --last shows more.", err=True)
     table = table.tail(last)
-    shown = table[["id", "area"]].assign(kind=(table["kind"] + " " + table["reference"].fillna("")).str.strip())
+    shown = table[["id", "area"]].assign(
+        kind=(table["kind"] + " " + table["reference"].fillna("")).str.strip()
+    )
     for name in ("received_at_utc", "first_utc", "last_utc"):
         shown[name] = pd.to_datetime(table[name]).dt.strftime("%Y-%m-%d %H:%M").fillna("")
     shown = shown.join(table[["new", "revised"]])
@@ -156,15 +173,21 @@ def retract(ids: str) -> None:
 
     match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", ids)
     if match is None or int(match[2] or match[1]) < int(match[1]):
-        raise InputError(f"{ids!r} is not an ingest's id, or a range of them. `slf ingest list` shows the ids.")
+        raise InputError(
+            f"{ids!r} is not an ingest's id, or a range of them. `slf ingest list` shows the ids."
+        )
     first, last = int(match[1]), int(match[2] or match[1])
     with Home.open(chosen_home()) as home:
         chosen = [first]
         if last > first:
             table = home.store.ingests()
             if not {first, last} <= set(table["id"]):
-                raise InputError(f"{ids} doesn't run from one ingest to another. `slf ingest list` shows the ids.")
-            chosen = table.loc[table["id"].between(first, last) & table["retracted_at_utc"].isna(), "id"].tolist()
+                raise InputError(
+                    f"{ids} doesn't run from one ingest to another. `slf ingest list` shows the ids."
+                )
+            chosen = table.loc[
+                table["id"].between(first, last) & table["retracted_at_utc"].isna(), "id"
+            ].tolist()
         for ingest_id in reversed(chosen):
             inherited = home.store.retract(ingest_id)
             click.echo(f"Retracted ingest {ingest_id}.", err=True)

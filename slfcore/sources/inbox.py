@@ -14,6 +14,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from slfcore.area import POLAND
 from slfcore.atomic import write_atomically
 from slfcore.errors import InputError
 from slfcore.home import Home
@@ -104,7 +105,9 @@ def _open_for_writing() -> set[str]:
     """Return the files that this machine's programs are writing, as far as the system tells."""
     import psutil
 
-    files = (file for process in psutil.process_iter(["open_files"]) for file in process.info["open_files"] or [])
+    files = (
+        file for process in psutil.process_iter(["open_files"]) for file in process.info["open_files"] or []
+    )
     return {file.path for file in files if getattr(file, "mode", "w") != "r"}
 
 
@@ -157,7 +160,9 @@ def _move_aside(path: Path, wanted: Path, reason: str | None) -> None:
     names = (f"{stem}{f'.{number}' if number > 1 else ''}{wanted.suffix[:20]}" for number in count(1))
     target = next(each for name in names if not (each := wanted.with_name(name)).exists())
     if reason:
-        write_atomically(target.with_name(target.name + _REASON_SUFFIX), f"{reason}\n".encode(errors="replace"))
+        write_atomically(
+            target.with_name(target.name + _REASON_SUFFIX), f"{reason}\n".encode(errors="replace")
+        )
     path.rename(target)
 
 
@@ -173,10 +178,13 @@ def _requests(home: Home, path: Path) -> list[Request]:
         elif area is None and folder.casefold() in areas:
             area = areas[folder.casefold()]
         else:
-            raise InputError(f"{path}: the folder {folder!r} names no area, and none of {', '.join(COLUMN_TYPES)}.")
+            raise InputError(
+                f"{path}: the folder {folder!r} names no area, and none of {', '.join(COLUMN_TYPES)}."
+            )
     if kind == "reference" and reference is None:
         raise InputError(f"{path}: a reference needs a name. Put the file in reference/NAME/.")
-    options, area_column = _options(home.inbox, path)
+    options, given_column = _options(home.inbox, path)
+    area_column = given_column
     content = look_into(path, options.sheet)
     kinds = [kind] if kind else content.kinds
     if area_column is None and content.area_column and (area is None or len(content.area_labels) > 1):
@@ -190,8 +198,24 @@ def _requests(home: Home, path: Path) -> list[Request]:
         else:
             area_column = content.area_column
     if area_column and not {"load", "reference"}.issuperset(kinds):
-        raise InputError(f"{path}: only load can come for many areas at once. Put it in load/, or split it by area.")
-    return [Request(path, each, area or "PL", options, reference, area_column) for each in kinds]
+        raise InputError(
+            f"{path}: only load can come for many areas at once. Put it in load/, or split it by area."
+        )
+    area = area or (POLAND.name if area_column and not given_column else _usual_area(home, path))
+    return [Request(path, each, area, options, reference, area_column) for each in kinds]
+
+
+def _usual_area(home: Home, path: Path) -> str:
+    """Return PL, unless only another area has load."""
+    newest = home.store.newest_data()
+    in_use = sorted(set(newest.loc[newest["kind"] == "load", "area"]))
+    if POLAND.name in in_use or not in_use:
+        return POLAND.name
+    if len(in_use) > 1:
+        raise InputError(
+            f"{path}: nothing says which area it is for. Put it in a folder with the area's name."
+        )
+    return str(in_use[0])
 
 
 def _options(inbox: Path, path: Path) -> tuple[ReadOptions, str | None]:

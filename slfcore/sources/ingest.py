@@ -16,6 +16,7 @@ from slfcore.history.cleaning import count_suspect
 from slfcore.sources.files import Reading, ReadOptions, read_list, read_weather
 from slfcore.sources.files.load import Target, read_load_by_area
 from slfcore.store import Batch, Receipt, Store
+from slfcore.store.batches import check_kind
 
 _CONTEXT = pd.Timedelta(days=28)
 _WRONG_UNIT_RATIO = 50  # beyond any spike, and short of the 250 between MW and kWh a quarter-hour
@@ -55,12 +56,18 @@ def ingest_files(store: Store, requests: Sequence[Request], *, dry_run: bool = F
         if request.kind in ("load", "reference") and len(reading.table):
             stored = reading.table[:0] if is_new else _nearby_load(store, area, reading.table)
             if stored.empty:  # then the files given together must at least agree with each other
-                earlier = (each.reading.table for each in results if each.area == area and "minutes" in each.reading.table)
+                earlier = (
+                    each.reading.table
+                    for each in results
+                    if each.area == area and "minutes" in each.reading.table
+                )
                 stored = next(earlier, stored)
             _check_level(request, area, reading, stored)
             suspect = _count_suspect(reading.table, stored) if request.kind == "load" else {}
         _warn_of_future(request.kind, reading)
-        results.append(Ingested(request, area, is_new, reading, suspect, Receipt(None, len(reading.table), 0, 0)))
+        results.append(
+            Ingested(request, area, is_new, reading, suspect, Receipt(None, len(reading.table), 0, 0))
+        )
     if not dry_run:
         for area in areas.new.values():
             store.add_area(area)
@@ -97,6 +104,7 @@ class _Areas:
 
 
 def _read(request: Request, areas: _Areas) -> list[tuple[Area, Reading]]:
+    check_kind(request.kind, request.reference)
     like, options = areas.store.area(request.area), request.options
     if request.kind == "weather":
         return [(like, read_weather(request.path, area=like, **asdict(options)))]
@@ -107,16 +115,22 @@ def _read(request: Request, areas: _Areas) -> list[tuple[Area, Reading]]:
     def target(label: str) -> Target:
         area = found[label] = areas.labelled(label, like) if label else like
         if twins := [other for other, each in found.items() if each is area and other != label]:
-            raise InputError(f"{twins[0]!r} and {label!r} would both be the area {area.name}. Spell them alike, or apart.")
+            raise InputError(
+                f"{twins[0]!r} and {label!r} would both be the area {area.name}. Spell them alike, or apart."
+            )
         return Target(area.timezone, lambda: areas.usual_minutes(area))
 
-    readings = read_load_by_area(request.path, request.area_column, target, options, forecast=request.kind != "load")
+    readings = read_load_by_area(
+        request.path, request.area_column, target, options, forecast=request.kind != "load"
+    )
     return [(found[label], reading) for label, reading in readings.items()]
 
 
 def _batch(result: Ingested) -> Batch:
     request = result.request
-    return Batch(result.area.name, request.kind, result.reading.table, "file", request.path.name, request.reference)
+    return Batch(
+        result.area.name, request.kind, result.reading.table, "file", request.path.name, request.reference
+    )
 
 
 def _newest_load(store: Store, area: Area) -> pd.DataFrame:
@@ -140,13 +154,17 @@ def _check_level(request: Request, area: Area, reading: Reading, stored: pd.Data
     file_mw, stored_mw = (float(each.median()) for each in sizes_mw)
     ratio, hours = file_mw / stored_mw, reading.table["minutes"].median() / 60
     unit = reading.notes.facts["unit"]
-    contrast = f"Read as {unit}, its values are about {file_mw:,.6g} MW, but {area.name} has about {stored_mw:,.6g} MW."
+    contrast = (
+        f"Read as {unit}, its values are about {file_mw:,.6g} MW, "
+        f"but {area.name} has about {stored_mw:,.6g} MW."
+    )
     assumed = any("--unit" in each for each in reading.notes.assumptions)
     like_energy = assumed and hours < 1 and len(sizes_mw[0]) * hours >= 24 and 0.8 < ratio / hours < 1.2
     if not request.options.unit and (like_energy or not 1 / _WRONG_UNIT_RATIO < ratio < _WRONG_UNIT_RATIO):
         likely = "MWh" if like_energy else "kW" if ratio > 1 else "GW" if unit == "MW" else "MW"
         raise InputError(
-            f"{request.path}: {contrast} Say the --unit ({likely}? or {unit} to store them so), or check --area."
+            f"{request.path}: {contrast} "
+            f"Say --unit {likely} if that is their unit, or --unit {unit} to store them so; or check --area."
         )
     if not 0.5 < ratio < 2 and len(sizes_mw[0]) * hours >= 24:
         reading.notes.warnings.append(f"{contrast} Check the unit and the area.")
@@ -157,7 +175,9 @@ def _count_suspect(table: pd.DataFrame, stored: pd.DataFrame) -> dict[str, int]:
     counts: dict[str, int] = {}
     for minutes, rows in table.groupby("minutes"):
         first = rows["start_utc"].iloc[0]
-        before = stored[(stored["minutes"] == minutes) & stored["start_utc"].between(first - _CONTEXT, first, "left")]
+        before = stored[
+            (stored["minutes"] == minutes) & stored["start_utc"].between(first - _CONTEXT, first, "left")
+        ]
         known = pd.concat([before, rows])
         starts = timeline.utc_minutes(known["start_utc"])
         places = (starts - starts[0]) // minutes
@@ -173,7 +193,10 @@ def _warn_of_future(kind: str, reading: Reading) -> None:
     if kind == "load":
         count = (table["start_utc"] > now).sum()
     elif kind == "weather":
-        count = (table["issued_at_utc"].isna() & ((table["time_utc"] > now) | (table["date"] > now.tz_localize(None)))).sum()
+        count = (
+            table["issued_at_utc"].isna()
+            & ((table["time_utc"] > now) | (table["date"] > now.tz_localize(None)))
+        ).sum()
     else:
         return
     if count:

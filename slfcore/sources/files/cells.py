@@ -22,7 +22,7 @@ from slfcore.sources.files.headings import words_of
 from slfcore.sources.files.reading import quoted
 
 TEXT = pa.large_string()
-_PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a"
+_PADDING = "\0 \t\r\n\u00a0\u202f\u200b\ufeff\x1a"
 _NINES = bytes.maketrans(b"012345678", b"999999999")
 
 

@@ -89,7 +89,9 @@ class _Unpacker:
                 except InputError as error:
                     raise InputError(f"{member.filename}: {error}") from None
                 grids += [replace(grid, name=f"{member.filename}/{grid.name}".rstrip("/")) for grid in inner]
-        limits.check_count(sum(len(each.columns[0]) for each in grids if each.columns), limits.MOST_ROWS, "rows")
+        limits.check_count(
+            sum(len(each.columns[0]) for each in grids if each.columns), limits.MOST_ROWS, "rows"
+        )
         return grids
 
     def _parquet(self, data: bytes) -> Grid:

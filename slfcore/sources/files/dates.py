@@ -60,8 +60,7 @@ def possible_days(texts: list[str], order: str | None) -> dict[str, Floats]:
     if "dmy" in readings and "." in open_dates[0]:  # nobody writes the month first with dots
         readings.pop("mdy", None)
     if "ymd" in readings and len(readings) > 1:  # years of two digits
-        span = {each: np.ptp(np.nan_to_num(days[np.isfinite(days)], copy=True)) if np.isfinite(days).any() else 0
-                for each, days in readings.items()}
+        span = {each: np.ptp(days[np.isfinite(days)].tolist() or [0]) for each, days in readings.items()}
         other = min(days for each, days in span.items() if each != "ymd")
         if span["ymd"] > other or (span["ymd"] == other and "-" not in open_dates[0]):
             del readings["ymd"]

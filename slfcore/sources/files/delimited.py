@@ -44,10 +44,17 @@ def to_utf8(data: bytes) -> tuple[bytes, str]:
         try:
             data.decode()
         except UnicodeDecodeError:
-            data = data.removeprefix(codecs.BOM_UTF8).decode("cp1250", errors="replace").encode()
-            assumption = "The text is in Windows-1250, since it isn't UTF-8."
-    if b"\0" in data:
-        raise NothingToReadError("it isn't a table, or is damaged. Give CSV, xlsx, parquet, JSON or a zip of them.")
+            lenient = data.decode(errors="replace")
+            damaged = lenient.count("\ufffd")
+            if len(lenient) - len(lenient.encode("ascii", errors="ignore")) > 2 * damaged:
+                data, assumption = lenient.encode(), f"The text is in UTF-8, with {damaged} damaged letters."
+            else:
+                data = data.removeprefix(codecs.BOM_UTF8).decode("cp1250", errors="replace").encode()
+                assumption = "The text is in Windows-1250, since it isn't UTF-8."
+    if len(re.findall(rb"[\0-\x08]", data[:1000].rstrip(b"\0"))) > 3:
+        raise NothingToReadError(
+            "it isn't a table, or is damaged. Give CSV, xlsx, parquet, JSON or a zip of them."
+        )
     return data.removeprefix(codecs.BOM_UTF8), assumption
 
 
@@ -96,7 +103,10 @@ def _read_cells(data: bytes, delimiter: str, width: int) -> list[pa.Array]:
         pa.BufferReader(data),
         pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
         pyarrow.csv.ParseOptions(
-            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            delimiter=delimiter,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
     )

@@ -22,7 +22,9 @@ def words_of(heading: str) -> str:
 DATE = re.compile(r"date|datum|\b(data|day|doba|dzien|tag|jour|fecha|dt|ds)\b")
 TIME = re.compile(r"time|czas|zeit|stamp|horodat|\b(mtu|utc|gmt|ts|epoch|unix|oreb|valid)\b")
 HOUR = re.compile(r"\b(hour(ending|beginning)?|hr|he|hh?|godz|godzina|stunde|std|heures?|hora|ora)\b")
-PERIOD = re.compile(r"period|interval|okres|kwadrans|quarter|viertelstunde|half ?hour|\b(sp|slot|oreb|isp|ptu)\b")
+PERIOD = re.compile(
+    r"period|interval|okres|kwadrans|quarter|viertelstunde|half ?hour|\b(sp|slot|oreb|isp|ptu)\b"
+)
 YEAR = re.compile(r"\b(year|yr|rok|jahr|annee)\b")
 MONTH = re.compile(r"^(month|mo|miesiac|monat|mois)$")
 DAY = re.compile(r"^(day|dy|dzien|tag|jour)$")
@@ -31,7 +33,9 @@ LENGTH = re.compile(r"^(minutes|(duration|length|resolution|interval) (in )?min(
 START = re.compile(r"start|begin|anfang|poczat|debut|\b(from|od|von|ab)\b")
 END = re.compile(r"ending|koniec|konc|\b(end|endtime|enddate|ende|endzeit|to|until|do|bis|fin|he)\b")
 ISSUED = re.compile(r"issue|wydan|ausgabe|\b(run|init|initiali[sz]\w+|reference time|as of)\b")
-WRITTEN = re.compile(r"publi[ckms]|creat|updat|modif|receiv|revis|export|aktuali|erstellt|veroffentl")
+WRITTEN = re.compile(
+    r"publi[ckms]|creat|updat|modif|receiv|revis|export|aktuali|generated|generow|download|print|erstellt|veroffentl"
+)
 
 LOAD = re.compile(
     r"(?<!up)(?<!down)load|demand|consum|consomm|usage|zapotrzeb|obciaz|zuzyci|pobor|pobran|verbrauch|bezug"
@@ -42,7 +46,9 @@ ACTUAL = re.compile(
     r"actual|rzeczywist|wykonan|measured|metered|observed|outturn|realis|realiz|tatsachlich|gemessen"
     r"|\b(ist|istwert|real)\b"
 )
-FORECAST = re.compile(r"forecast|fcst|prognoz|prognos|previs|predict|vorhersage|ahead|\b(plan|planned|planowan\w+)\b")
+FORECAST = re.compile(
+    r"forecast|fcst|prognoz|prognos|previs|predict|vorhersage|ahead|\b(plan|planned|planowan\w+)\b"
+)
 NOT_LOAD = re.compile(
     r"price|preis|cena|cost|kosten|koszt|residual|pump|generat|erzeug|einspeis|oddan|export|reactive|blind"
     r"|biern|varh?\b|voltage|factor|status|quality|flag|temperat|humid|latitude|longitude|unnamed|%"
@@ -50,4 +56,7 @@ NOT_LOAD = re.compile(
 )
 UNIT = re.compile(r"^(units?|uom|jednostka|einheit|unite|value units?|unit of measure\w*)$")
 AREA = re.compile(r"^(area|obszar|gebiet)$")
-TOTAL = re.compile(r"total|sum|razem|gesamt|average|mean|mittel|sredni|\b(min|max)")
+TOTAL = re.compile(
+    r"total|sum|razem|gesamt|average|mean|mittel|sredni|\b(min|max|count|rows|records|liczba|anzahl)"
+)
+ZONE = re.compile(r"^(time ?zone|tz|zeitzone|strefa czasowa)$")

@@ -26,7 +26,8 @@ class Intervals:
 def choose_zone(times: Times, about: str, area_zone: str, options: ReadOptions, notes: Notes) -> tzinfo:
     """Return the zone of the stamps without an offset."""
     given = options.timezone and zones.find_zone(options.timezone)
-    named = zones.zone_named_in(times.headings, any_case=True) or zones.zone_named_in(about, any_case=False)
+    in_heading = zones.zone_named_in(times.headings, any_case=True)
+    named = in_heading or zones.zone_named_in(about, any_case=False)
     if np.isfinite(times.stamps.offset_s).all() or (given and _heading_says_utc(times)):
         notes.facts["zone"] = "UTC" if not np.nansum(times.stamps.offset_s) else "each time's own offset"
         if given and str(given) != "UTC":
@@ -36,8 +37,9 @@ def choose_zone(times: Times, about: str, area_zone: str, options: ReadOptions, 
     if not given and named == "Europe/Brussels" and _same_clock(zone, area_zone, times):
         zone = zones.find_zone(area_zone)
     notes.facts["zone"] = str(zone)
-    if not given and not named:
-        notes.assumptions.append(f"Times are local in {zone}, the area's zone. If not, say --timezone.")
+    if not given and not in_heading:
+        whose = "which the file names elsewhere" if named else "the area's zone"
+        notes.assumptions.append(f"Times are in {zone}, {whose}. If not, say --timezone.")
     return zone
 
 
@@ -47,7 +49,9 @@ def _heading_says_utc(times: Times) -> bool:
 
 def _same_clock(zone: tzinfo, other: str, times: Times) -> bool:
     noons = np.unique(times.stamps.day).astype(np.int64) * DAY_S + DAY_S // 2
-    return np.array_equal(zones.both_passes(noons, zone)[0], zones.both_passes(noons, zones.find_zone(other))[0])
+    return np.array_equal(
+        zones.both_passes(noons, zone)[0], zones.both_passes(noons, zones.find_zone(other))[0]
+    )
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,9 @@ class Placer:
         if length_s is None:
             if lone_minutes is None:
                 raise InputError("one time doesn't show how long an interval is. Say --minutes 15, 30 or 60.")
-            self.notes.assumptions.append(f"The interval lasts {lone_minutes} minutes. If not, say --minutes.")
+            self.notes.assumptions.append(
+                f"The interval lasts {lone_minutes} minutes. If not, say --minutes."
+            )
             length_s = np.full(len(wall_s), lone_minutes * 60)
         if not at_end:
             return self._checked(wall_s, length_s, *self._to_utc(wall_s))
@@ -103,7 +109,10 @@ class Placer:
             ordered_s = np.unique(np.partition(wall_s, min(2, len(wall_s) - 1))[:3])
             first_s, step_s = ordered_s[0] % DAY_S, np.diff(ordered_s[:2]).sum()
             if len(wall_s) >= 23 and 0 < first_s == step_s <= HOUR_S and wall_s.max() % DAY_S == 0:
-                stamp, why = "end", ", as they run from just after midnight to midnight. If not, say --stamp start."
+                stamp, why = (
+                    "end",
+                    ", as they run from just after midnight to midnight. If not, say --stamp start.",
+                )
             else:
                 stamp, why = "start", ". If not, say --stamp end."
             self.notes.assumptions.append(f"Times mark each interval's {stamp}{why}")
@@ -120,8 +129,10 @@ class Placer:
         # An end may be written as the last minute or second inside the interval.
         written_s += np.where(written_s % 60 == 59, 1, np.where(written_s % 300 == 240, 60, 0))
         length_s = written_s - np.nan_to_num(ends.offset_s - starts.offset_s).astype(np.int64)
-        # Across a clock change a span looks an hour too long or too short, and its start may be the wrong one.
-        odd = np.flatnonzero(((length_s <= 0) | (length_s > HOUR_S)) & (np.abs(length_s - 1800) <= 1.5 * HOUR_S))
+        # Across a clock change a span looks an hour too long or too short, and its start may be wrong.
+        odd = np.flatnonzero(
+            ((length_s <= 0) | (length_s > HOUR_S)) & (np.abs(length_s - 1800) <= 1.5 * HOUR_S)
+        )
         near = [zones.both_passes(wall_s[odd] + shift, self.zone) for shift in (-HOUR_S, 0, HOUR_S)]
         changing = np.logical_or.reduce([first != second for first, second in near])
         length_s[odd[changing]] = (length_s[odd[changing]] - 1) % HOUR_S + 1
@@ -129,9 +140,13 @@ class Placer:
         trust_end = changing & np.where(written_s[odd] > HOUR_S, first > second, first == second)
         wall_s[odd[trust_end]] = (end_s - length_s)[odd[trust_end]]
         if (wrong := length_s <= 0).any():
-            raise InputError(f"row {self.times.rows[wrong.argmax()]}: its interval doesn't end after it starts.")
+            raise InputError(
+                f"row {self.times.rows[wrong.argmax()]}: its interval doesn't end after it starts."
+            )
         self.notes.facts["stamps"] = "from and to"
-        unmarked = replace(self, times=replace(self.times, stamps=replace(starts, marked=starts.marked & False)))
+        unmarked = replace(
+            self, times=replace(self.times, stamps=replace(starts, marked=starts.marked & False))
+        )
         return self._checked(wall_s, length_s, *unmarked._to_utc(wall_s))
 
     def _to_utc(self, wall_s: Ints) -> tuple[Ints, Bools]:
@@ -144,16 +159,18 @@ class Placer:
         return np.where(stated, own_s, utc_s), skipped & ~stated
 
     def _faults(self, start_s: Ints, skipped: Bools) -> int:
-        return int((skipped & self.valued).sum() + (np.diff(np.sort(start_s[self.valued & ~skipped])) == 0).sum())
+        return int(
+            (skipped & self.valued).sum() + (np.diff(np.sort(start_s[self.valued & ~skipped])) == 0).sum()
+        )
 
     def _checked(self, wall_s: Ints, length_s: Ints, start_s: Ints, skipped: Bools) -> Intervals:
         if (wrong := np.flatnonzero(skipped & self.valued)).size:
             fixed = zones.standard_offset_name(self.zone, int(wall_s[wrong[0]]))
             if not self.options.timezone and "in the headings" not in self.times.headings:
                 raise InputError(
-                    f"row {self.times.rows[wrong[0]]}: it has a value at {wall_text(wall_s[wrong[0]])}, which the "
-                    f"clocks of {self.zone} skip. Say the file's --timezone: {fixed} for a clock with no summer "
-                    f"time, UTC, or {self.zone} to leave such rows out."
+                    f"row {self.times.rows[wrong[0]]}: it has a value at {wall_text(wall_s[wrong[0]])}, "
+                    f"which the clocks of {self.zone} skip. Say the file's --timezone: {fixed} for a "
+                    f"clock with no summer time, UTC, or {self.zone} to leave such rows out."
                 )
             rows = listed([str(row) for row in np.unique(self.times.rows[wrong])], 3)
             self.notes.warnings.append(
@@ -172,5 +189,7 @@ def _tidied(stamps: Stamps) -> Ints:
     before, after = np.r_[False, same_day], np.r_[same_day, False]
     neighbour_s = np.where(before, np.roll(stamps.clock_s, 1), np.roll(stamps.clock_s, -1))
     far_side_s = np.where(before, np.roll(stamps.clock_s, 2), np.roll(stamps.clock_s, -2))
-    closing = (stamps.clock_s == 0) & (before != after) & (neighbour_s >= 23 * HOUR_S) & (far_side_s >= 22 * HOUR_S)
+    closing = (
+        (stamps.clock_s == 0) & (before != after) & (neighbour_s >= 23 * HOUR_S) & (far_side_s >= 22 * HOUR_S)
+    )
     return wall_s + closing * DAY_S

@@ -48,7 +48,9 @@ def _grids(node: Any, name: str, about: str, units: dict[str, Any]) -> Iterator[
 
 def _object_grids(node: dict[str, Any], name: str, about: str, units: dict[str, Any]) -> Iterator[Grid]:
     if all(is_dated(key) or (key.isdigit() and len(key) > 9) for key in node):
-        rows = [{"time": key} | (row if isinstance(row, dict) else {"value": row}) for key, row in node.items()]
+        rows = [
+            {"time": key} | (row if isinstance(row, dict) else {"value": row}) for key, row in node.items()
+        ]
         yield _from_records(rows, name, about)
         return
     if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
@@ -60,7 +62,9 @@ def _object_grids(node: dict[str, Any], name: str, about: str, units: dict[str, 
             yield Grid(columns, name, first_row=0, about=about)
             return
     if len(node) > 1 or name == "":
-        by_index = [each for each in node.values() if isinstance(each, dict) and _is_flat(list(each.values()))]
+        by_index = [
+            each for each in node.values() if isinstance(each, dict) and _is_flat(list(each.values()))
+        ]
         if len(by_index) == len(node) and all(each.keys() == by_index[0].keys() for each in by_index):
             index = list(by_index[0])
             columns_by_name = {key: [each[label] for label in index] for key, each in node.items()}
@@ -101,4 +105,6 @@ def _from_records(records: list[dict[str, Any]], name: str, about: str) -> Grid:
 
 def _from_columns(columns: dict[str, list[Any]], name: str, about: str) -> Grid:
     limits.check_shape(max(map(len, columns.values()), default=0), len(columns))
-    return Grid([text_cells([key, *values]) for key, values in columns.items()], name, first_row=0, about=about)
+    return Grid(
+        [text_cells([key, *values]) for key, values in columns.items()], name, first_row=0, about=about
+    )

@@ -1,6 +1,7 @@
 """The short lists that people type: the outlook, special days and a planner's adjustments."""
 
 import re
+import unicodedata
 from datetime import tzinfo
 from typing import Any
 
@@ -28,7 +29,10 @@ LISTS = {
         "peak_mw": re.compile(r"peak|szczyt|spitze|hochstlast"),
         "energy_gwh": re.compile(r"energ|\b[gt]wh\b"),
     },
-    "days": {"date": re.compile(r"^(date|day|data|dzien|datum|tag)\b"), "kind": re.compile(r"^(kind|type?|rodzaj|art)$")},
+    "days": {
+        "date": re.compile(r"^(date|day|data|dzien|datum|tag)\b"),
+        "kind": re.compile(r"^(kind|type?|rodzaj|art)$"),
+    },
     "adjustments": {
         "start": headings.START,
         "end": headings.END,
@@ -46,6 +50,10 @@ def read_list(kind: str, path: FilePath, *, area: Area = POLAND, **options: Any)
 
     def read(table: Table) -> pd.DataFrame:
         columns = _columns(kind, table)
+        if table.undated_rows:
+            raise InputError(
+                f"row {table.undated_rows[0]} has no date that can be read. Write it like 2025-03-29."
+            )
         table.notes.facts["column"] = names_of(columns)
         if kind == "adjustments":
             rows = _adjustments(table, columns, area.timezone, chosen)
@@ -92,7 +100,8 @@ def _outlook(table: Table, columns: list[Column], options: ReadOptions) -> pd.Da
     peaks.refuse(peak_mw <= 0, "must be above zero. Mend it.")
     load_factor = energy_gwh * 1000 / _YEAR_HOURS / peak_mw
     energies.refuse(
-        (load_factor > 1) | (load_factor < 0.02), "can't be the energy of a year with that peak. Use MW and GWh."
+        (load_factor > 1) | (load_factor < 0.02),
+        "can't be the energy of a year with that peak. Use MW and GWh.",
     )
     return pd.DataFrame({"year": year, "peak_mw": peak_mw, "energy_gwh": energy_gwh})
 
@@ -110,7 +119,9 @@ def _days(table: Table, columns: list[Column], options: ReadOptions) -> pd.DataF
     stamps = _stamps(dates, options)
     dates.refuse(stamps.clock_s > 0, "has a time. Give whole days, like 2025-03-29.")
     kind = pd.Series(kinds.cells.to_pylist()).str.casefold()
-    kinds.refuse(~kind.isin(["holiday", "exclude"]).to_numpy(), "is not a kind of day. Use holiday or exclude.")
+    kinds.refuse(
+        ~kind.isin(["holiday", "exclude"]).to_numpy(), "is not a kind of day. Use holiday or exclude."
+    )
     return pd.DataFrame({"date": stamps.wall_s.astype("datetime64[s]"), "kind": kind})
 
 
@@ -132,14 +143,22 @@ def _adjustments(table: Table, columns: list[Column], timezone: str, options: Re
             "start_utc": start_utc,
             "end_utc": end_utc,
             "adjustment_mw": _amounts(amounts, table, options, "MW"),
-            "reason": [" ".join(re.sub(r"[\x00-\x1f\x7f]", " ", each).split()) for each in reasons.cells.to_pylist()],
+            "reason": [_one_line(each) for each in reasons.cells.to_pylist()],
         }
     )
+
+
+def _one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", unicodedata.normalize("NFC", text)).split())
 
 
 def _moments_s(column: Column, stamps: Stamps, wall_s: Ints, zone: tzinfo) -> Ints:
     first_s, second_s = zones.both_passes(wall_s, zone)
     local_time = np.isnan(stamps.offset_s) & np.isfinite(stamps.clock_s)
-    column.refuse(local_time & (first_s > second_s), f"doesn't exist in {zone}: the clocks skip it. Pick another time.")
+    column.refuse(
+        local_time & (first_s > second_s), f"doesn't exist in {zone}: the clocks skip it. Pick another time."
+    )
     column.refuse(local_time & (first_s < second_s), f"happens twice in {zone}. Add its offset, like +01:00.")
-    return np.where(np.isnan(stamps.offset_s), first_s, wall_s - np.nan_to_num(stamps.offset_s).astype(np.int64))
+    return np.where(
+        np.isnan(stamps.offset_s), first_s, wall_s - np.nan_to_num(stamps.offset_s).astype(np.int64)
+    )

@@ -40,7 +40,12 @@ def read_load(path: FilePath, *, area: Area = POLAND, forecast: bool = False, **
 
 
 def read_load_by_area(
-    path: FilePath, area_column: str | None, target: Callable[[str], Target], options: ReadOptions, *, forecast: bool
+    path: FilePath,
+    area_column: str | None,
+    target: Callable[[str], Target],
+    options: ReadOptions,
+    *,
+    forecast: bool,
 ) -> dict[str, Reading]:
     """Return the load under each label in a column of areas; without such a column, under ""."""
     parts, notes = read_tables(
@@ -55,7 +60,9 @@ def read_load_by_area(
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if all(reading.table.empty for reading in readings.values()):
-        raise InputError(f"{path}: {notes.facts['column']} has no values. Check the download, or say --column.")
+        raise InputError(
+            f"{path}: {notes.facts['column']} has no values. Check the download, or say --column."
+        )
     return readings
 
 
@@ -65,7 +72,9 @@ def _joined(parts: list[Reading], file_notes: Notes) -> Reading:
         notes.add(each)
     table = pd.concat([part.table for part in parts], ignore_index=True)
     if len(parts) > 1:
-        keys = pd.DataFrame({"start_s": timeline.utc_minutes(table["start_utc"]) * 60, "minutes": table["minutes"]})
+        keys = pd.DataFrame(
+            {"start_s": timeline.utc_minutes(table["start_utc"]) * 60, "minutes": table["minutes"]}
+        )
         rows = np.zeros(len(table), np.int64)
         remedy = f"Pick one of {notes.facts['sheets']} with --sheet."
         table = table[resolution.without_repeats(keys, table[["load_mw"]], rows, remedy)]
@@ -75,13 +84,19 @@ def _joined(parts: list[Reading], file_notes: Notes) -> Reading:
 
 
 def _read_table(
-    table: Table, area_column: str | None, target: Callable[[str], Target], options: ReadOptions, forecast: bool
+    table: Table,
+    area_column: str | None,
+    target: Callable[[str], Target],
+    options: ReadOptions,
+    forecast: bool,
 ) -> dict[str, Reading]:
     wide = lengthened(table)
     table = wide or table
     times = find_times(table, options.date_order)
     if times.is_daily:
-        raise InputError(f"{quoted(times.columns[0].heading)} has dates, but no times. Give load at least hourly.")
+        raise InputError(
+            f"{quoted(times.columns[0].heading)} has dates, but no times. Give load at least hourly."
+        )
     areas = [table.named(area_column, "--area-column")] if area_column else []
     if wide:
         column = table.columns[-1]
@@ -119,7 +134,9 @@ def _unit(column: Column, table: Table, options: ReadOptions) -> str:
 def _stated_lengths_s(table: Table) -> Ints | None:
     for column in table.saying(headings.LENGTH):
         minutes = read_numbers(column, table, None, small=True)
-        column.refuse(~np.isin(minutes, [1, 2, 3, 5, 10, 15, 20, 30, 60]), "must divide an hour, like 15 or 60.")
+        column.refuse(
+            ~np.isin(minutes, [1, 2, 3, 5, 10, 15, 20, 30, 60]), "must divide an hour, like 15 or 60."
+        )
         return minutes.astype(np.int64) * 60
     return None
 
@@ -144,7 +161,11 @@ class _Series:
             return Reading(conform("load"), notes, len(valued))
         keys = pd.DataFrame({"start_s": placed.start_s[kept], "length_s": placed.length_s[kept]})
         remedy = "If the file holds several areas, say --area-column; else check --timezone, or remove one."
-        kept = kept[resolution.without_repeats(keys, pd.DataFrame({"mw": self.values[kept]}), self.times.rows[kept], remedy)]
+        kept = kept[
+            resolution.without_repeats(
+                keys, pd.DataFrame({"mw": self.values[kept]}), self.times.rows[kept], remedy
+            )
+        ]
         start_s, length_s = placed.start_s[kept], placed.length_s[kept]
         load_mw = self.values[kept] * units.SCALES[self.unit]
         if self.unit.endswith("h"):
@@ -168,8 +189,8 @@ class _Series:
 def _check_grid(start_s: Ints, length_s: Ints, rows: Ints, timezone: str) -> None:
     if (long := (length_s > HOUR_S) | ((length_s >= 600) & (HOUR_S % length_s != 0))).any():
         raise InputError(
-            f"row {rows[long.argmax()]}: its interval seems to last {length_s[long.argmax()] / 60:g} minutes, but "
-            "load must come in hours or even parts of one. If rows are only missing, say --minutes."
+            f"row {rows[long.argmax()]}: its interval seems to last {length_s[long.argmax()] / 60:g} "
+            "minutes. Give load by the hour or an even part of one; if rows are missing, say --minutes."
         )
     wall_s = timeline.wall_minutes(start_s // 60, timezone) * 60 + start_s % 60
     if (off := (wall_s % length_s != 0) & (length_s >= 900)).any():

@@ -1,5 +1,7 @@
 """Chooses the column that holds the load, or someone's forecast of it."""
 
+import re
+
 from slfcore.errors import InputError
 from slfcore.sources.files import headings
 from slfcore.sources.files.cells import Column
@@ -18,20 +20,32 @@ def choose_load_column(table: Table, taken: list[Column], *, forecast: bool) -> 
     forecasts = [each for each in possible if each.says(headings.FORECAST)]
     others = [each for each in possible if not each.says(headings.FORECAST)]
     # A column of load full of words is still the one meant, and its first bad cell is worth naming.
-    spoilt = [each for each in free if each.says(headings.LOAD) and not _is_something_else(each) and units_in(each.heading)]
+    spoilt = [
+        each
+        for each in free
+        if each.says(headings.LOAD) and not _is_something_else(each) and units_in(each.heading)
+    ]
     if forecast:
         pool = forecasts or [each for each in others if not each.says(headings.ACTUAL)]
     else:
         pool = others if any(map(_is_named, others)) or not (forecasts or spoilt) else []
+    has_named = any(map(_is_named, pool))
     for test in (
         lambda each: each.says(headings.LOAD),
         lambda each: each.says(headings.ACTUAL),
         lambda each: bool(units_in(each.heading)) and not each.says(headings.LOAD),
         lambda each: each.says(headings.QUANTITY) and not each.says(headings.LOAD),
-        lambda each: each.filled.any() and not any(map(_is_named, pool)),
+        lambda each: each.filled.any() and not has_named,
     ):
         narrowed = [each for each in pool if test(each)]
         pool = narrowed or pool
+    if len(pool) == 1 and not forecast and not _is_plainly_load(pool[0]):
+        # The load of a region may stand beside the whole, which goes by an abbreviation.
+        pool += [
+            each
+            for each in others
+            if each is not pool[0] and not _is_named(each) and 0 <= _digits(each) - _digits(pool[0]) <= 1
+        ]
     wanted = "a forecast" if forecast else "measured load"
     if len(pool) > 1:
         raise InputError(f"{names_of(pool)} could each be {wanted}. Name one with --column.")
@@ -41,7 +55,9 @@ def choose_load_column(table: Table, taken: list[Column], *, forecast: bool) -> 
         return pool[0]
     if unread := [each for each in spoilt if not holds_numbers(each)]:
         return unread[0]
-    raise NothingToReadError(f"none of {names_of(table.columns, 12)} looks like {wanted}. Name it with --column.")
+    raise NothingToReadError(
+        f"none of {names_of(table.columns, 12)} looks like {wanted}. Name it with --column."
+    )
 
 
 def _is_named(column: Column) -> bool:
@@ -49,8 +65,23 @@ def _is_named(column: Column) -> bool:
     return named or bool(units_in(column.heading))
 
 
+def _is_plainly_load(column: Column) -> bool:
+    qualifiers = [
+        word for word in column.words.split() if not headings.LOAD.search(word) and not units_in(word)
+    ]
+    return column.says(headings.ACTUAL) or column.says(headings.TOTAL) or not qualifiers
+
+
+def _digits(column: Column) -> int:
+    """Return how many digits a column's values usually open with."""
+    counts = sorted(len(match[0]) for cell in column.sample if (match := re.match(r"\d+", cell)))
+    return counts[len(counts) // 2] if counts else 0
+
+
 def _is_something_else(column: Column) -> bool:
     if column.says(headings.NOT_LOAD) or column.says(headings.LENGTH) or variable_of(column):
         return True
     of_time = (headings.HOUR, headings.PERIOD, headings.TIME, headings.DATE, headings.MINUTE, headings.AREA)
-    return any(column.says(each) for each in of_time) and not (_is_named(column) or column.says(headings.FORECAST))
+    return any(column.says(each) for each in of_time) and not (
+        _is_named(column) or column.says(headings.FORECAST)
+    )

@@ -11,7 +11,8 @@ from slfcore.sources.files.cells import TEXT, Column
 from slfcore.sources.files.table import Table
 
 _MISSING = re.compile(
-    r"|[-–—?.*]+|#?n[/.]?[ade]\.?|<na>|nan|nat|null|nil|none|missing|\\n|b[./]?d\.?|brak( danych)?|k\. ?a\.|#nv",
+    r"|[-–—?.*]+|#?n[/.]?[ade]\.?|<na>|nan|nat|null|nil|none|missing|\\n|b[./]?d\.?|brak( danych)?|k\. ?a\."
+    r"|#[\w/]+[!?]|#nv",  # a spreadsheet's errors
     re.IGNORECASE,
 )
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -40,7 +41,7 @@ def read_numbers(column: Column, table: Table, decimal: str | None, *, small: bo
     missing = column.shaped(is_missing)
     column.refuse(
         ~missing & ~column.shaped(_WRITTEN[mark].fullmatch),
-        f"is not a number with a decimal {'point' if mark == '.' else 'comma'}. Mend it, or leave the cell empty.",
+        f"is not a number like 1234{mark}5. Mend it, or leave the cell empty.",
     )
     cells = pc.if_else(missing, pa.scalar(None, TEXT), column.cells) if missing.any() else column.cells
     signs = set("".join(shape for shape in column.shapes[0] if not is_missing(shape)))
@@ -49,7 +50,9 @@ def read_numbers(column: Column, table: Table, decimal: str | None, *, small: bo
         if old in signs and old != new:
             cells = pc.replace_substring(cells, old, new)
     values: Floats = cells.cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
-    column.refuse(np.abs(values) > 1e30, "is too large to be a measurement. Mend it, or leave the cell empty.")
+    column.refuse(
+        np.abs(values) > 1e30, "is too large to be a measurement. Mend it, or leave the cell empty."
+    )
     return values
 
 
@@ -74,6 +77,7 @@ def _shown_mark(column: Column) -> str | None:
     proofs = {".": int((fits["."] & ~fits[","]).sum()), ",": int((fits[","] & ~fits["."]).sum())}
     if not any(proofs.values()):
         proofs = {
-            mark: pc.sum(pc.match_substring_regex(column.cells, rf"^\D?0[{mark}]\d+$")).as_py() for mark in ".,"
+            mark: pc.sum(pc.match_substring_regex(column.cells, rf"^\D?0[{mark}]\d+$")).as_py()
+            for mark in ".,"
         }
     return max(proofs, key=proofs.__getitem__) if any(proofs.values()) else None

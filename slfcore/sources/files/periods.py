@@ -49,7 +49,10 @@ def place_periods(
         if len(rows) - spare.sum() == real:
             start_s[rows] = midnight[rows] + (np.cumsum(~spare) - 1) * step_s
             start_s[rows[spare]] = _LEFT_OUT
-            padded += [f"{wall_text(wall_s[0])[:10]} (row {row})" for row in times.rows[rows[spare & valued[rows]]][:1]]
+            padded += [
+                f"{wall_text(wall_s[0])[:10]} (row {row})"
+                for row in times.rows[rows[spare & valued[rows]]][:1]
+            ]
         elif _follows_clock(slot[rows][valued[rows]], skipped[valued[rows]], real, per_day):
             start_s[rows] = np.where(skipped | beyond, _LEFT_OUT, on_clock_s)
     outside = start_s >= next_midnight
@@ -57,10 +60,15 @@ def place_periods(
         row = int(wrong.argmax())
         raise InputError(
             f"row {times.rows[row]}: {wall_text(days[row] * DAY_S)[:10]} has {count[row]} intervals of "
-            f"{step_s // 60} minutes in {zone}, and none is number {period[row]}. Check --timezone and --minutes."
+            f"{step_s // 60} minutes in {zone}, and none is number {period[row]}. "
+            "Check --timezone and --minutes."
         )
     if padded:
-        which = "the hour that the clocks skip" if by_clock else "the last hour; nothing shows which is the filler"
+        which = (
+            "the hour that the clocks skip"
+            if by_clock
+            else "the last hour; nothing shows which is the filler"
+        )
         notes.warnings.append(
             f"A 23-hour day has values for 24 hours: {listed(padded, 3)}. Left out {which}. "
             "If this clock has no summer time, give --timezone a fixed offset, like UTC+1."
@@ -80,7 +88,8 @@ def _step_minutes(times: Times, period: Ints) -> int:
         if 23 * per_hour - 1 <= top <= 25 * per_hour and (several_days or top >= 23 * per_hour):
             return minutes
     raise InputError(
-        f"{column.heading!r} counts to {top}, which doesn't show how long an interval is. Say --minutes 15, 30 or 60."
+        f"{column.heading!r} counts to {top}, which doesn't show how long an interval is. "
+        "Say --minutes 15, 30 or 60."
     )
 
 

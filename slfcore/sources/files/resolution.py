@@ -43,7 +43,9 @@ def infer_lengths_s(stamp_s: Ints, valued: Bools, *, at_end: bool) -> Ints | Non
 
 def stored_length_s(length_s: Ints) -> Ints:
     """Return the shortest of 15, 30 and 60 minutes that each length fills."""
-    return np.select([_QUARTER_S % length_s == 0, 1800 % length_s == 0, length_s < 600], [900, 1800, 900], HOUR_S)
+    return np.select(
+        [_QUARTER_S % length_s == 0, 1800 % length_s == 0, length_s < 600], [900, 1800, 900], HOUR_S
+    )
 
 
 def without_repeats(keys: pd.DataFrame, values: pd.DataFrame, rows: Ints, remedy: str) -> Bools:

@@ -24,7 +24,8 @@ _CLOCK = re.compile(
 )
 _ANY_CLOCK = re.sub(r"\?P<\w+>", "?:", _CLOCK.pattern)
 _WEEKDAY = r"(?:[^\W\d_]{2,12}\.?,? )??"
-_DATED = rf"{_WEEKDAY}(?P<date>{DATE_PATTERN})(?: ?r?\.)?(?:(?:[\sT_,:-]{{1,3}}|(?<=\d{{8}}))(?P<clock>{_ANY_CLOCK}))?"
+_BEFORE_CLOCK = r"(?:[\sT_,:-]{1,3}|(?<=\d{8}))"
+_DATED = rf"{_WEEKDAY}(?P<date>{DATE_PATTERN})(?: ?r?\.)?(?:{_BEFORE_CLOCK}(?P<clock>{_ANY_CLOCK}))?"
 _TO = r"\s*(?:[-–—/]|to|bis|do)\s*"
 _FORMS = [
     re.compile(f"'?{form}", re.IGNORECASE)
@@ -79,9 +80,9 @@ def is_dated(cell: str) -> bool:
     if match is None or "date" not in match.re.groupindex:
         return False
     if match["date"].isdigit():
-        return re.fullmatch(r"(19|20|21)\d\d(0\d|1[0-2])[0-3]\d", match["date"]) is not None and not re.fullmatch(
-            r"\d+[.,]\d+", cell
-        )
+        return re.fullmatch(
+            r"(19|20|21)\d\d(0\d|1[0-2])[0-3]\d", match["date"]
+        ) is not None and not re.fullmatch(r"\d+[.,]\d+", cell)
     return len(re.findall(r"\d+", match["date"])) == 3 or month_named(match["date"]) is not None
 
 
@@ -90,7 +91,9 @@ def is_clock(cell: str) -> bool:
     match = _match(cell)
     if match is None or "date" in match.re.groupindex:
         return False
-    return "end_clock" in match.re.groupindex or re.search(r":|\dh\d|[ap]\.?m", cell, re.IGNORECASE) is not None
+    return (
+        "end_clock" in match.re.groupindex or re.search(r":|\dh\d|[ap]\.?m", cell, re.IGNORECASE) is not None
+    )
 
 
 def read_stamps(column: Column, date_order: str | None) -> tuple[Stamps, Stamps | None]:
@@ -109,7 +112,8 @@ def read_stamps(column: Column, date_order: str | None) -> tuple[Stamps, Stamps 
         differ = np.logical_or.reduce([np.nan_to_num(each) != np.nan_to_num(days) for each in others])
         choices = " or ".join(f"--date-order {order}" for order in readings)
         column.refuse(
-            differ[which] | differ[len(dates) + end_which], f"can be read as more than one date. Say {choices}."
+            differ[which] | differ[len(dates) + end_which],
+            f"can be read as more than one date. Say {choices}.",
         )
     impossible = np.isnan(days) & np.array([bool(text) for text in dates + end_dates])
     column.refuse(
@@ -125,8 +129,10 @@ def read_stamps(column: Column, date_order: str | None) -> tuple[Stamps, Stamps 
 def _has_dashed_spans(column: Column) -> bool:
     """Tell "2025-01-01 00:15-00:30" from an offset, which doesn't follow the clock as an end does."""
     found = [re.search(r"(\d\d?):\d\d ?- ?(\d\d?):\d\d$", cell) for cell in column.sample]
-    return bool(found) and all(each and (int(each[2]) - int(each[1])) % 24 <= 2 for each in found) and (
-        len({each[2] for each in found if each}) > 2 or " - " in column.sample[0]
+    return (
+        bool(found)
+        and all(each and (int(each[2]) - int(each[1])) % 24 <= 2 for each in found)
+        and (len({each[2] for each in found if each}) > 2 or " - " in column.sample[0])
     )
 
 
@@ -180,6 +186,8 @@ def _from_counts(column: Column) -> Stamps:
     if typical < 1e5:
         seconds = np.round((counts - _SPREADSHEET_EPOCH_DAYS) * DAY_S / 60) * 60
     else:
-        seconds = np.round(counts / next(scale for scale in (1, 1e3, 1e6, 1e9, np.inf) if typical < 7e9 * scale))
+        seconds = np.round(
+            counts / next(scale for scale in (1, 1e3, 1e6, 1e9, np.inf) if typical < 7e9 * scale)
+        )
     column.refuse((seconds <= 0) | (seconds > 7e9), "is not a time from 1970 to 2190. Mend it.")
     return Stamps(seconds // DAY_S, seconds % DAY_S, offset_s, np.zeros(len(counts), dtype=bool))

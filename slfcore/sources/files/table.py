@@ -25,6 +25,7 @@ FilePath = str | PathLike[str]
 _HEAD_ROWS = 150
 _WHEN = (headings.DATE, headings.TIME, headings.HOUR, headings.YEAR, headings.START, headings.END)
 _KNOWN = (*_WHEN, headings.PERIOD, headings.LOAD, headings.FORECAST, headings.ACTUAL, headings.QUANTITY)
+_UNIT_LIKE = re.compile(r"\b([kmg]wh?|deg\w*|utc|yy+|hh)\b|[°%(\[]|m/[sh]", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -34,6 +35,7 @@ class Table:
     about: str  # the titles and footers, which may name a unit or a zone
     delimiter: str
     notes: Notes
+    undated_rows: list[int]  # left out as remarks, though they fill every column
 
     def __len__(self) -> int:
         return len(self.columns[0].rows)
@@ -56,8 +58,12 @@ class Table:
             if len(found) == 1:
                 return found[0]
             if found:
-                raise InputError(f"{option} {name!r} fits {names_of(found)}. Give the column's number instead.")
-        raise NothingToReadError(f"it has no column {name!r}. Give {option} one of {names_of(self.columns, 20)}.")
+                raise InputError(
+                    f"{option} {name!r} fits {names_of(found)}. Give the column's number instead."
+                )
+        raise NothingToReadError(
+            f"it has no column {name!r}. Give {option} one of {names_of(self.columns, 20)}."
+        )
 
 
 def names_of(columns: list[Column], most: int = 6) -> str:
@@ -108,7 +114,9 @@ def _find_table(grid: Grid) -> Table:
     whole = [Column("", cells, np.arange(count) + grid.first_row) for cells in grid.columns]
     filled = np.logical_or.reduce([column.filled for column in whole]) if whole else np.zeros(0, bool)
     places = np.flatnonzero(filled)[:_HEAD_ROWS]
-    head = [list(row) for row in zip(*(cells.take(places).to_pylist() for cells in grid.columns), strict=True)]
+    head = [
+        list(row) for row in zip(*(cells.take(places).to_pylist() for cells in grid.columns), strict=True)
+    ]
     key, dated, body = _find_body(head)
     header = _find_header(head, body)
     first = next(row for row in body if header is None or row > header)
@@ -137,7 +145,23 @@ def _find_table(grid: Grid) -> Table:
         if column.heading or column.filled.any()
     ]
     titles = head[: first if header is None else header]
-    return Table(columns, "\n".join([grid.about, *_sentences(titles), *remarks]), grid.delimiter, notes)
+    last_row = columns[0].rows[-1]
+    footers = [" ".join(filter(None, cells)) for row, cells in remarks.items() if row > last_row][:20]
+    zones = [f"({cell})" for column in columns if column.says(headings.ZONE) for cell in column.sample[:1]]
+    # A line on when the file was made may name another zone than that of its data.
+    lines = [*zones, *_sentences(titles), *footers]
+    about = "\n".join(
+        [
+            grid.about,
+            *(
+                line
+                for line in lines
+                if not headings.WRITTEN.search(words_of(line)) or not re.search(r"\d:\d\d", line)
+            ),
+        ]
+    )
+    undated = [row for row, cells in remarks.items() if sum(map(bool, cells)) >= len(columns) > 1]
+    return Table(columns, about, grid.delimiter, notes, undated)
 
 
 def _find_body(head: list[list[str]]) -> tuple[int, Callable[[str], object], list[int]]:
@@ -185,7 +209,9 @@ def _find_header(head: list[list[str]], body: list[int]) -> int | None:
 
 
 def _is_units(row: list[str], key: int) -> bool:
-    return not any(_NUMBER.fullmatch(cell) for cell in row) and any(row[:key] + row[key + 1 :])
+    """Return whether a row under the header goes on with it, as a row of units does."""
+    goes_on = not row[key] or any(_UNIT_LIKE.search(cell) for cell in row)
+    return goes_on and not any(_NUMBER.fullmatch(cell) for cell in row) and any(row[:key] + row[key + 1 :])
 
 
 def _sentences(rows: list[list[str]]) -> Iterator[str]:
@@ -197,31 +223,40 @@ def _sentences(rows: list[list[str]]) -> Iterator[str]:
 
 def _without_remarks(
     columns: list[Column], key: int, dated: Callable[[str], object], names: list[str], notes: Notes
-) -> tuple[list[Column], list[str]]:
-    """Drop footers, comments, totals and repeats of the header. Return the table and the footers."""
+) -> tuple[list[Column], dict[int, list[str]]]:
+    """Drop footers, comments, totals and repeats of the header. Return the rest, and the remarks by row."""
     is_data: Bools = columns[key].shaped(dated)
     if is_data.all():
-        return columns, []
+        return columns, {}
     for column in columns:
         if column is not columns[key] and any(column.says(pattern) for pattern in (*_WHEN, headings.PERIOD)):
             is_data |= ~columns[key].filled & column.shaped(lambda shape: shape[:1] == "9")
     last = int(np.flatnonzero(is_data)[-1])
     doubtful = np.flatnonzero(~is_data)
-    remarks, footers = [], []
-    for row, *cells in zip(doubtful, *(each.cells.take(doubtful).to_pylist() for each in columns), strict=True):
+    remarks: dict[int, list[str]] = {}
+    for row, *cells in zip(
+        doubtful, *(each.cells.take(doubtful).to_pylist() for each in columns), strict=True
+    ):
         text, number = " ".join(filter(None, cells)), columns[key].rows[row]
         if all(name.startswith(" ".join(cell.split())) for name, cell in zip(names, cells, strict=True)):
             continue
         has_number = any(_NUMBER.fullmatch(cell) for cell in cells)
+        adjoins = row < last or (number == columns[key].rows[last] + 1 and not cells[key].endswith(":"))
         if re.fullmatch(r"\d+[-./][-./\dT :]*", cells[key]) or (
-            has_number and (row < last or cells[key][:1].isdigit()) and not headings.TOTAL.search(words_of(text))
+            has_number and (adjoins or cells[key][:1].isdigit()) and not headings.TOTAL.search(words_of(text))
         ):
             is_data[row] = True  # a row whose time is broken, which the time's reader will name
-        elif row < last and sum(map(bool, cells)) > 1 and any(each.search(words_of(cells[key])) for each in _WHEN):
-            raise InputError(f"row {number}: a second table with other headings starts here. Save each alone.")
+        elif (
+            row < last
+            and sum(map(bool, cells)) > 1
+            and any(each.search(words_of(cells[key])) for each in _WHEN)
+        ):
+            raise InputError(
+                f"row {number}: a second table with other headings starts here. Save each alone."
+            )
         else:
-            remarks.append(f"{number} ({quoted(text)})")
-            footers += [text] if row > last else []
+            remarks[int(number)] = cells
     if remarks:
-        notes.warnings.append(f"Left out rows without a time: {listed(remarks, 3)}.")
-    return [column.take(np.flatnonzero(is_data)) for column in columns], footers[:20]
+        shown = [f"{row} ({quoted(' '.join(filter(None, cells)))})" for row, cells in remarks.items()]
+        notes.warnings.append(f"Left out rows without a time: {listed(shown, 3)}.")
+    return [column.take(np.flatnonzero(is_data)) for column in columns], remarks

@@ -14,6 +14,7 @@ from slfcore.sources.files.dates import month_named
 from slfcore.sources.files.reading import NothingToReadError, quoted
 from slfcore.sources.files.stamps import Stamps, holds_counts, is_clock, is_dated, read_stamps
 from slfcore.sources.files.table import Table, names_of
+from slfcore.sources.files.units import units_in
 from slfcore.sources.files.zones import DAY_S, zone_named_in
 
 _PERIOD_NUMBER = re.compile(r"(?:he?|sp|p|q)? ?(\d{1,3})(?:\.0)? ?([abx*]|dst)?", re.IGNORECASE)
@@ -53,14 +54,24 @@ class Times:
 def holds_dates(column: Column) -> bool:
     named = any(column.says(each) for each in (headings.DATE, headings.TIME, headings.START, headings.END))
     named |= column.words == "index" or column.says(headings.ISSUED)
-    if column.says(headings.LOAD) and not named and not column.mostly(lambda cell: ":" in cell):
-        return False  # 20110512 kW
+    of_load = column.says(headings.LOAD) or column.says(headings.FORECAST) or units_in(column.heading)
+    if (
+        of_load
+        and column.mostly(re.compile(r"[\d.,]+").fullmatch)
+        and not column.mostly(lambda cell: named and is_dated(cell))
+    ):
+        return False  # 20110512 kW, or 45000 under "Day-ahead forecast"
     return column.mostly(is_dated) or (named and holds_counts(column))
+
+
+def _holds_clocks(column: Column) -> bool:
+    named = (column.says(headings.TIME) or column.says(headings.HOUR)) and not units_in(column.heading)
+    return column.mostly(is_clock) or (named and column.mostly(re.compile(r"[0-2]\d\.?[0-5][05]").fullmatch))
 
 
 def find_times(table: Table, date_order: str | None) -> Times:
     dated = [column for column in table.columns if holds_dates(column)]
-    clocks = [column for column in table.columns if column.mostly(is_clock)]
+    clocks = [column for column in table.columns if _holds_clocks(column)]
     times = _combined(table, _likeliest(dated), _likeliest(clocks), date_order)
     times.columns[0].refuse(np.isnan(times.stamps.day), "leaves the row without a date. Fill it in.")
     table.notes.facts["time"] = names_of(times.columns)
@@ -146,7 +157,9 @@ def _with_clock(times: Times, clocks: list[Column]) -> Times:
 
 def _period_column(table: Table, taken: list[Column]) -> Column | None:
     free = [each for each in table.columns if not any(each is other for other in taken)]
-    numbered = [each for each in free if each.mostly(_PERIOD_NUMBER.fullmatch) and not each.says(headings.LOAD)]
+    numbered = [
+        each for each in free if each.mostly(_PERIOD_NUMBER.fullmatch) and not each.says(headings.LOAD)
+    ]
     for pattern in (headings.HOUR, headings.PERIOD, headings.TIME, re.compile(r"^column [23]$")):
         found = [each for each in numbered if each.says(pattern) and not each.says(headings.LENGTH)]
         if found and (found[0] is not table.columns[-1] or not found[0].words.startswith("column")):
@@ -176,7 +189,9 @@ def _from_parts(table: Table) -> tuple[list[Column], Stamps]:
     columns = [each[0] for each in found]
     year, month, day = map(_whole_numbers, columns)
     dates = pd.to_datetime({"year": year.clip(0, 9999), "month": month, "day": day}, errors="coerce")
-    columns[2].refuse(dates.isna().to_numpy() | (year < 1900) | (year > 2199), "makes no day of 1900 to 2199.")
+    columns[2].refuse(
+        dates.isna().to_numpy() | (year < 1900) | (year > 2199), "makes no day of 1900 to 2199."
+    )
     days = dates.to_numpy().astype("datetime64[D]").astype(np.float64)
     return columns, Stamps(days, days * np.nan, days * np.nan, np.zeros(len(days), dtype=bool))
 

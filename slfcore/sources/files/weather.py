@@ -42,7 +42,9 @@ def read_weather(path: FilePath, *, area: Area = POLAND, **options: Any) -> Read
         by_time = table.groupby(_KEYS, dropna=False)
         if (by_time.nunique() > 1).any(axis=None):
             sheets = notes.facts.get("sheets")
-            raise InputError(f"{path}: it gives different values for one time. Pick one of {sheets} with --sheet.")
+            raise InputError(
+                f"{path}: it gives different values for one time. Pick one of {sheets} with --sheet."
+            )
         table = by_time.first().reset_index()
     if table.empty:
         raise InputError(f"{path}: its columns of weather have no values. Check the download.")
@@ -65,7 +67,9 @@ def _read_rows(table: Table, timezone: str, options: ReadOptions) -> Reading:
         table.notes.assumptions.append("The values are temperatures.")
     columns = {"temperature_c": table.columns[-1]} if wide else _choose_columns(table, options.column)
     times, notes = find_times(table, options.date_order), table.notes
-    values = pd.DataFrame({name: read_numbers(each, table, options.decimal, small=True) for name, each in columns.items()})
+    values = pd.DataFrame(
+        {name: read_numbers(each, table, options.decimal, small=True) for name, each in columns.items()}
+    )
     valued = values.notna().any(axis=1).to_numpy()
     issued_s = _issue_times(table, times, timezone, options)
     days = _days(times, timezone)
@@ -80,7 +84,9 @@ def _read_rows(table: Table, timezone: str, options: ReadOptions) -> Reading:
         start_s, length_s, kept = placed.start_s, placed.length_s, np.flatnonzero(valued & placed.exists)
         resolution = lengths_text(length_s) + (", averaged to hours" if length_s.min() < HOUR_S else "")
         if length_s.min() > HOUR_S:
-            notes.warnings.append("The models need most hours of a day. Give weather by the hour or by the day.")
+            notes.warnings.append(
+                "The models need most hours of a day. Give weather by the hour or by the day."
+            )
     known = notes.facts.setdefault("resolution", resolution)
     notes.facts["resolution"] = known if known == resolution else f"{known} and {resolution}"
     issued_s = _with_leads(issued_s, start_s, list(columns.values()))
@@ -92,7 +98,9 @@ def _read_rows(table: Table, timezone: str, options: ReadOptions) -> Reading:
     if days is None:
         rows = _by_hour(rows, columns, length_s[kept], timezone, table)
     rows = rows.dropna(how="all", subset=list(columns))
-    return Reading(_as_weather(rows, daily=days is not None), notes, _count_missing(rows, days is not None), impossible)
+    return Reading(
+        _as_weather(rows, daily=days is not None), notes, _count_missing(rows, days is not None), impossible
+    )
 
 
 def _choose_columns(table: Table, named: str | None) -> dict[str, Column]:
@@ -111,7 +119,9 @@ def _choose_columns(table: Table, named: str | None) -> dict[str, Column]:
         elif name == "temperature_c":
             raise InputError(f"{names_of(found)} could each be the temperature. Name one with --column.")
         else:
-            table.notes.warnings.append(f"Left out {names_of(found)}: each could be {name}. Keep one in the file.")
+            table.notes.warnings.append(
+                f"Left out {names_of(found)}: each could be {name}. Keep one in the file."
+            )
     if not chosen:
         raise NothingToReadError(
             f"none of {names_of(table.columns, 12)} looks like weather. Name the temperature with --column."
@@ -131,10 +141,14 @@ def _issue_times(table: Table, times: Times, timezone: str, options: ReadOptions
         if not column.says(headings.ISSUED) and np.mean(stamps.wall_s < times.stamps.wall_s[rows]) < 0.5:
             continue  # when an observation was published
         if np.isnan(stamps.clock_s).all():
-            table.notes.assumptions.append("A forecast with only a day of issue was known when that day ended.")
+            table.notes.assumptions.append(
+                "A forecast with only a day of issue was known when that day ended."
+            )
             stamps = replace(stamps, day=stamps.day + 1)
         notes = replace(table.notes, facts={})
-        zone: tzinfo = choose_zone(Times([column], stamps, column.rows), table.about, timezone, options, notes)
+        zone: tzinfo = choose_zone(
+            Times([column], stamps, column.rows), table.about, timezone, options, notes
+        )
         # In doubt, a forecast is known from the later moment.
         local_s = np.maximum(*zones.both_passes(stamps.wall_s, zone))
         stated_s = stamps.wall_s - np.nan_to_num(stamps.offset_s).astype(np.int64)
@@ -151,8 +165,12 @@ def _with_leads(issued_s: Ints, start_s: Ints, columns: list[Column]) -> Ints:
         raise InputError(f"{names_of(columns)} were forecast on different days. Give each lead its own file.")
     if lead := leads.pop():
         return start_s - int(lead) * DAY_S
-    if (issued_s == _OBSERVED).all() and (forecasts := [each for each in columns if each.says(headings.FORECAST)]):
-        raise InputError(f"{names_of(forecasts)} is a forecast. Add a column issued_at_utc: when it was made.")
+    if (issued_s == _OBSERVED).all() and (
+        forecasts := [each for each in columns if each.says(headings.FORECAST)]
+    ):
+        raise InputError(
+            f"{names_of(forecasts)} is a forecast. Add a column issued_at_utc: when it was made."
+        )
     return issued_s
 
 
@@ -165,13 +183,19 @@ def _days(times: Times, timezone: str) -> Ints | None:
     if not times.is_daily and (not len(steps_s) or steps_s.min() < 23 * HOUR_S):
         return None
     # A local midnight may be written in UTC.
-    local = timeline.wall_minutes((stamps.wall_s - np.nan_to_num(stamps.offset_s).astype(np.int64)) // 60, timezone)
+    local = timeline.wall_minutes(
+        (stamps.wall_s - np.nan_to_num(stamps.offset_s).astype(np.int64)) // 60, timezone
+    )
     if not times.is_daily and not (local % timeline.DAY_MINUTES).any():
         return local // timeline.DAY_MINUTES
-    return None if times.columns[0].words == "time utc" and stamps.clock_s.any() else stamps.day.astype(np.int64)
+    return (
+        None if times.columns[0].words == "time utc" and stamps.clock_s.any() else stamps.day.astype(np.int64)
+    )
 
 
-def _convert(values: pd.DataFrame, columns: dict[str, Column], length_s: Ints, table: Table, options: ReadOptions) -> int:
+def _convert(
+    values: pd.DataFrame, columns: dict[str, Column], length_s: Ints, table: Table, options: ReadOptions
+) -> int:
     """Put the values into the stored units, blank those that no weather can have, and count them."""
     given, impossible, assumed, described = given_units(options.unit), 0, [], []
     for name, column in columns.items():
@@ -200,11 +224,17 @@ def _convert(values: pd.DataFrame, columns: dict[str, Column], length_s: Ints, t
     return impossible
 
 
-def _by_hour(rows: pd.DataFrame, columns: dict[str, Column], length_s: Ints, timezone: str, table: Table) -> pd.DataFrame:
+def _by_hour(
+    rows: pd.DataFrame, columns: dict[str, Column], length_s: Ints, timezone: str, table: Table
+) -> pd.DataFrame:
     radiation = columns.get("radiation_wm2")
     if radiation and re.match(r"shortwave radiation(?! instant)", radiation.words):
-        table.notes.assumptions.append("Radiation is the mean of the hour before its time, as Open-Meteo gives it.")
-        earlier = rows[["start_s", "issued_s", "radiation_wm2"]].assign(start_s=rows["start_s"] - np.minimum(length_s, HOUR_S))
+        table.notes.assumptions.append(
+            "Radiation is the mean of the hour before its time, as Open-Meteo gives it."
+        )
+        earlier = rows[["start_s", "issued_s", "radiation_wm2"]].assign(
+            start_s=rows["start_s"] - np.minimum(length_s, HOUR_S)
+        )
         rows = pd.concat([rows.drop(columns="radiation_wm2"), earlier])
     start_s = rows["start_s"].to_numpy()
     into_hour_s = timeline.wall_minutes(start_s // 60, timezone) % 60 * 60 + start_s % 60
@@ -212,7 +242,9 @@ def _by_hour(rows: pd.DataFrame, columns: dict[str, Column], length_s: Ints, tim
 
 
 def _as_weather(rows: pd.DataFrame, *, daily: bool) -> pd.DataFrame:
-    starts, issues = (pd.DatetimeIndex(rows[name].to_numpy().astype("datetime64[s]")) for name in ("start_s", "issued_s"))
+    starts, issues = (
+        pd.DatetimeIndex(rows[name].to_numpy().astype("datetime64[s]")) for name in ("start_s", "issued_s")
+    )
     when = {"date": starts} if daily else {"time_utc": starts.tz_localize("UTC")}
     return conform("weather", rows.assign(**when, issued_at_utc=issues.tz_localize("UTC")))
 

@@ -18,8 +18,9 @@ _NAMES = {
     "radiation_wm2": r"radiation|irradia|promieniow|strahlung|naslonecz|\b(ghi|ssrd)\b",
 }
 _OTHER_THINGS = re.compile(
-    r"apparent|feel|odczuw|gefuhl|soil|grunt|boden|water|wet ?bulb|surface temp|chill|gust|poryw|boe|direct|kierun"
-    r"|richtung|diffuse|tilted|terrestrial|specific|absolute|source|flag|quality|status|generation|\b[kmg]wh?$"
+    r"apparent|feel|odczuw|gefuhl|soil|grunt|boden|water|wet ?bulb|surface temp|chill"
+    r"|gust|poryw|boe|direct|kierun|richtung|diffuse|tilted|terrestrial|specific|absolute"
+    r"|source|flag|quality|status|generation|\b[kmg]wh?$"
     r"|\b(dir|low|mid|high|base|[2-9]\d ?m|\d{3} ?m|\d+ ?hpa|uv)\b"
 )
 _EXTREME = re.compile(r"\b(min|max|maks)")
@@ -75,8 +76,12 @@ def variable_of(column: Column) -> str | None:
 
 def given_units(text: str | None) -> list[Unit]:
     """Return the units of a list like "F,mph"."""
-    known = {unit.name.casefold().lstrip("°").replace("²", "2"): unit for each in _UNITS.values() for unit in each}
-    names = [name.strip().casefold().lstrip("°").replace("²", "2") for name in text.split(",")] if text else []
+    known = {
+        unit.name.casefold().lstrip("°").replace("²", "2"): unit for each in _UNITS.values() for unit in each
+    }
+    names = (
+        [name.strip().casefold().lstrip("°").replace("²", "2") for name in text.split(",")] if text else []
+    )
     if unknown := [name for name in names if name not in known]:
         choices = ", ".join(unit.name.lstrip("°").replace("²", "2") for unit in known.values())
         raise InputError(f"{unknown[0]!r} is not a unit of weather. Use {choices}; part several by commas.")

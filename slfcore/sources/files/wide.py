@@ -12,7 +12,8 @@ from slfcore.sources.files.stamps import is_clock
 from slfcore.sources.files.table import Table
 
 _LABEL = re.compile(
-    r"(?P<before>[^\W\d]*(?:[ _.]+[^\W\d]+)*)[ _.]*(?P<label>\d.*?)(?: ?[(\[].*[)\]]|[ _]?[kMG]Wh?)?", re.IGNORECASE
+    r"(?P<before>[^\W\d]*(?:[ _.]+[^\W\d]+)*)[ _.]*(?P<label>\d.*?)(?: ?[(\[].*[)\]]|[ _]?[kMG]Wh?)?",
+    re.IGNORECASE,
 )
 _LEAST_COLUMNS = 23
 
