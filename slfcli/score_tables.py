@@ -82,7 +82,7 @@ def print_tables(
     head_columns = [name for name in ("plan", "timing", "sample") if name in scores.scores]
     for head, rows in scores.scores.groupby(head_columns, sort=False):
         splits, tests = (
-            each[(each[head_columns] == head).all(axis=1)] for each in (scores.splits, scores.tests)
+            each[each[head_columns].eq(list(head)).all(axis=1)] for each in (scores.splits, scores.tests)
         )
         plan, sample = head[0], head[-1]
         console.print(", ".join(each for each in head if each != ALL) + label, style="bold")
