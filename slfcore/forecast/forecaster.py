@@ -14,6 +14,7 @@ from slfcore.forecast.ensemble import Answer, Ensemble, check_serves, failure_re
 from slfcore.forecast.explanation import Explanation, explain
 from slfcore.forecast.fit_cache import FitCache
 from slfcore.forecast.layout import lay_out
+from slfcore.forecast.memo import Memo
 from slfcore.forecast.predictor import Occasion
 from slfcore.forecast.time_limit import TimeBudget
 from slfcore.forecast.true_outlook import true_outlook
@@ -58,6 +59,7 @@ class Forecaster:
         self._expected_lag = settings.expected_lag(inputs.load_source)
         self._ensemble = Ensemble(self.archive, cache, settings.blend_members)
         self._adjustments = Adjustments(inputs.adjustments, inputs.area.timezone)
+        self._occasions: Memo[Occasion] = Memo(1)
 
     def timetable(self, moment: datetime) -> plans.Timetable:
         """Return the issue times, with cdcp at the resolution that the area had at a moment."""
@@ -111,8 +113,11 @@ class Forecaster:
         return explain(published, self._occasion(plan, issued_at), self._ensemble, self._adjustments)
 
     def _occasion(self, plan: str, issued_at: datetime) -> Occasion:
-        minutes = self._settings.resolution_minutes
-        return Occasion.at(self.archive, plans.schedule_of(plan), issued_at, self._lag, minutes)
+        schedule = plans.schedule_of(plan)
+        cut = partial(
+            Occasion.at, self.archive, schedule, issued_at, self._lag, self._settings.resolution_minutes
+        )
+        return self._occasions.get((schedule, issued_at), cut)
 
     def _first_in_line(
         self, plan: str, first: str, issued_at: datetime, occasion: Occasion, budget: TimeBudget

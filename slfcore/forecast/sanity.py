@@ -7,6 +7,7 @@ from slfcore.errors import SlfError
 from slfcore.history import History
 
 _SEEN_DAYS = 400
+_ROUNDING_MW = 1e-6  # the only margin that an idle feeder has
 
 
 class NonsenseError(SlfError):
@@ -20,6 +21,7 @@ def check_plausible(values_mw: Floats, history: History, *, years_ahead: bool = 
     seen_mw = history.load_mw[-_SEEN_DAYS * history.slots_per_day :]
     low_mw, high_mw = np.fmin.reduce(seen_mw), np.fmax.reduce(seen_mw)
     margin_mw = (0.5 * (high_mw - low_mw) + 0.2 * max(high_mw, -low_mw)) * (3 if years_ahead else 1)
+    margin_mw += _ROUNDING_MW
     # Load that never came near zero won't halve.
     floor_mw = low_mw / 2 if low_mw > high_mw / 4 else low_mw - margin_mw
     for value_mw in (values_mw.min(), values_mw.max()):

@@ -109,3 +109,10 @@ def test_weather_is_missed_only_by_an_area_that_usually_has_it(inputs):
 def test_an_estimated_outlook_is_marked_but_needs_no_alert(inputs):
     published = Forecaster(inputs, Settings()).issue("annual", at("2024-11-30 06:00")).published
     assert [(each.kind, each.needs_alert) for each in published.fallbacks] == [("estimated-outlook", False)]
+
+
+def test_an_idle_feeder_is_forecast_to_stay_idle():
+    inputs = simulate_inputs(date(2021, 1, 1), date(2021, 4, 30), mean_mw=0)
+    published = Forecaster(inputs, Settings()).issue("dcp", NOON).published
+    assert (published.model, published.fallback) == ("blend", "")
+    assert np.abs([published.curve[name] for name in ("load_mw", "q05", "q95")]).max() < 1e-3
