@@ -5,6 +5,7 @@ nothing takes the quarter-hour's slot. They share one process, which saves memor
 """
 
 import asyncio
+import logging
 import signal
 import sys
 import threading
@@ -36,7 +37,7 @@ _RUNNERS = {
     "backfill": (("backfill",), 1),
 }
 _LOCAL_TIME_FLOWS = ("midday", "monthly", "annual")
-_POLL_S = 3
+_POLL_S = 5
 # A run's process starts this long before its tick, and has done its imports by then.
 _PREFETCH_S = 30
 _LOOK_S = 15
@@ -107,6 +108,8 @@ def _register(client: SyncPrefectClient, home: Home) -> list[Runner]:
 
 def main() -> int:
     end_with_parent()
+    # It warns with a traceback whenever the server restarts, and then reconnects by itself.
+    logging.getLogger("prefect.FlowRunCancellingObserver").setLevel(logging.ERROR)
     stopping = threading.Event()
     with get_client(sync_client=True) as client:
         with Home.open() as home:

@@ -60,7 +60,9 @@ class CatchUp:
             mark_crashed(self._client, run, "Its process stopped sending heartbeats.")
             yield f"{run.name} has crashed: its process is gone."
         overdue = {"before_": self._now - _STALE_AFTER}
-        waiting = read_runs(self._client, self._home, (StateType.SCHEDULED,), expected_start_time=overdue)
+        waiting = read_runs(
+            self._client, self._home, (StateType.SCHEDULED,), next_scheduled_start_time=overdue
+        )
         ticks = [run for run in waiting if run.auto_scheduled]
         # Plans are made up for from the catalog, but nothing else would make up for upkeep.
         upkeep = [run for run in ticks if run.deployment_id == self._deployments["upkeep"].id][:1]

@@ -3,12 +3,13 @@
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import sysconfig
 import time
-from contextlib import contextmanager, suppress
-from datetime import date, timedelta
+from contextlib import closing, contextmanager, suppress
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import httpx
@@ -45,6 +46,13 @@ def store_load(home, area, days, last=None, **options):
     inputs = simulate_inputs(last - timedelta(days=days), last, area=area, **options)
     home.store.ingest([Batch(area.name, "load", inputs.load)])
     return AreaInputs(area, inputs.load)
+
+
+def edit_prefect_s_record(home, statement, *values):
+    """Change the embedded server's database, which is how a test makes time pass there."""
+    texts = [f"{each:%Y-%m-%d %H:%M:%S.%f}" if isinstance(each, datetime) else each for each in values]
+    with closing(sqlite3.connect(home.path / "prefect" / "prefect.db", PATIENCE_S)) as database, database:
+        assert database.execute(statement, texts).rowcount
 
 
 def own_folder(path):
@@ -119,11 +127,17 @@ class Api:
         self.address = address
         self._auth = ("slf", password) if password else None
 
-    def call(self, method, path, **body):
-        url = f"{self.address}/api{path}"
-        reply = httpx.request(
-            method, url, json=body or None, auth=self._auth, timeout=PATIENCE_S, trust_env=False
+    def call(self, method, path, items=None, **body):
+        url, options = (
+            f"{self.address}/api{path}",
+            {"auth": self._auth, "timeout": PATIENCE_S, "trust_env": False},
         )
+        # The server answers 503 while its SQLite file is busy, and Prefect's own client asks again too.
+        for _ in range(60):
+            reply = httpx.request(method, url, json=items or body or None, **options)
+            if reply.status_code != 503:
+                break
+            time.sleep(0.5)
         return reply.raise_for_status().json() if reply.content else None
 
     def answers(self):

@@ -5,6 +5,7 @@ import json
 import re
 import signal
 from datetime import UTC, date, datetime, timedelta
+from uuid import uuid4
 
 import httpx
 import pandas as pd
@@ -13,6 +14,7 @@ import pytest
 from slfcore.area import POLAND, Area
 from tests.deployments.processes import (
     CHEAP_MODELS,
+    edit_prefect_s_record,
     make_home,
     own_folder,
     processes_of,
@@ -151,16 +153,22 @@ def test_the_issue_time_is_the_scheduled_time_and_a_second_run_is_skipped(home, 
     assert [(run.issued_at_utc, run.version) for run in home.store.runs("PL", "cdcp")] == [(tick, 1)]
 
 
-def test_upkeep_prunes_only_this_home_s_old_runs(served):
-    api, flow = served.api, served.api.deployment("midday")["flow_id"]
+def past_run(home, api, state, age, tag="slf"):
+    flow, since = api.deployment("midday")["flow_id"], datetime.now(UTC) - age
+    run = api.call("POST", "/flow_runs/", flow_id=flow, tags=[tag], state={"type": state})["id"]
+    api.call("POST", "/artifacts/", flow_run_id=run, type="markdown", data="summary")
+    edit_prefect_s_record(home, "UPDATE flow_run SET expected_start_time = ? WHERE id = ?", since, run)
+    edit_prefect_s_record(home, "UPDATE flow_run_state SET timestamp = ? WHERE flow_run_id = ?", since, run)
+    return run
 
-    def past_run(days, tag):
-        state = {"type": "COMPLETED", "timestamp": (datetime.now(UTC) - timedelta(days=days)).isoformat()}
-        run = api.call("POST", "/flow_runs/", flow_id=flow, tags=[tag], state=state)["id"]
-        api.call("POST", "/artifacts/", flow_run_id=run, type="markdown", data="summary")
-        return run
 
-    old, recent, foreign = past_run(31, "slf"), past_run(29, "slf"), past_run(31, "another")
+def test_upkeep_prunes_only_this_home_s_old_runs(home, served):
+    api = served.api
+    old, recent, foreign = (
+        past_run(home, api, "COMPLETED", timedelta(days=days), tag)
+        for days, tag in ((31, "slf"), (29, "slf"), (31, "another"))
+    )
+
     run = api.finished(api.start("upkeep"))
 
     assert run["state_name"] == "Completed", run["state"]["message"]
@@ -168,16 +176,18 @@ def test_upkeep_prunes_only_this_home_s_old_runs(served):
     assert [len(api.artifacts(each)) for each in (old, recent, foreign)] == [0, 1, 1]
 
 
-def test_a_run_whose_command_was_killed_ends_as_crashed(served):
-    api, flow = served.api, served.api.deployment("backfill")["flow_id"]
-
-    def running_for(minutes):
-        since = datetime.now(UTC) - timedelta(minutes=minutes)
-        state = {"type": "RUNNING", "timestamp": since.isoformat()}
-        return api.call("POST", "/flow_runs/", flow_id=flow, tags=["slf"], state=state)["id"]
-
-    young = running_for(0)
-    dead = running_for(10)
+def test_a_run_without_heartbeats_ends_as_crashed(home, served):
+    api = served.api
+    alive = past_run(home, api, "RUNNING", timedelta(0))
+    resource = {"prefect.resource.id": f"prefect.flow-run.{alive}"}
+    beat = {"event": "prefect.flow-run.heartbeat", "resource": resource, "id": str(uuid4())}
+    api.call("POST", "/events", [beat | {"occurred": datetime.now(UTC).isoformat()}])
+    wait_until(
+        lambda: api.call("POST", "/events/filter", filter={"id": {"id": [beat["id"]]}})["events"], "it"
+    )
+    since = datetime.now(UTC) - timedelta(minutes=10)
+    edit_prefect_s_record(home, "UPDATE flow_run_state SET timestamp = ? WHERE flow_run_id = ?", since, alive)
+    dead = past_run(home, api, "RUNNING", timedelta(minutes=10))
 
     assert api.finished(dead)["state_name"] == "Crashed"
-    assert api.run(young)["state_name"] == "Running"
+    assert api.run(alive)["state_name"] == "Running"

@@ -1,7 +1,6 @@
 """A real `slf serve` through its first start, kills and an outage."""
 
-import sqlite3
-from contextlib import closing, suppress
+from contextlib import suppress
 from datetime import timedelta
 
 import psutil
@@ -10,7 +9,15 @@ from slfcore.area import POLAND
 from slfcore.operations import due
 from slfcore.operations.issuing import wall_clock
 from slfcore.plans import PLANS
-from tests.deployments.processes import CHEAP_MODELS, make_home, processes_of, serving, store_load, wait_until
+from tests.deployments.processes import (
+    CHEAP_MODELS,
+    edit_prefect_s_record,
+    make_home,
+    processes_of,
+    serving,
+    store_load,
+    wait_until,
+)
 from tests.deployments.receiver import Receiver
 from tests.sources.fake_services import FakeServices
 
@@ -19,7 +26,7 @@ SHORT_HISTORY = "load_history_years = 2.2\nweather_history_years = 0.1\n"
 
 def nothing_is_due(home):
     areas = due.served_areas(home, due.load_ends(home.store.newest_data()))
-    return areas and not due.not_stored(home, areas, wall_clock())
+    return areas and not due.not_done(home, areas, home.store.newest_runs(), wall_clock())
 
 
 def kill(processes):
@@ -37,8 +44,15 @@ def skip_a_day_in_prefect_s_record(home):
     """Move the stopped server's runs a day back, so that those that were to come are long overdue."""
     columns = ("expected_start_time", "next_scheduled_start_time")
     shifts = ", ".join(f"{name} = strftime('%Y-%m-%d %H:%M:%S.000000', {name}, '-1 day')" for name in columns)
-    with closing(sqlite3.connect(home.path / "prefect" / "prefect.db")) as database, database:
-        database.execute(f"UPDATE flow_run SET {shifts}, idempotency_key = NULL")
+    edit_prefect_s_record(home, f"UPDATE flow_run SET {shifts}, idempotency_key = NULL")
+
+
+def tick(home, api, flow, moment):
+    """Make the run that the scheduler would have made for a past moment. It starts in 45 seconds."""
+    run = api.start(flow, at=wall_clock() + timedelta(seconds=45))
+    statement = "UPDATE flow_run SET auto_scheduled = 1, expected_start_time = ? WHERE id = ?"
+    edit_prefect_s_record(home, statement, moment, run)
+    return run
 
 
 def test_an_empty_home_fetches_its_history_and_issues_every_plan(tmp_path):
@@ -48,7 +62,7 @@ def test_an_empty_home_fetches_its_history_and_issues_every_plan(tmp_path):
         serving(home.path, tmp_path / "serve.log", **services.variables) as served,
     ):
         wait_until(lambda: nothing_is_due(home), "the first plans")
-        wait_until(lambda: len(list(home.outbox.glob("PL/*/latest.csv"))) == len(PLANS), "the outbox")
+        assert {path.parent.name for path in home.outbox.glob("PL/*/latest.csv")} == set(PLANS)
         assert served.stop() == 0
         assert processes_of(home.path) == []
         models = {run.plan: run.model for run in home.store.newest_runs()}
@@ -61,8 +75,10 @@ def test_every_due_plan_is_stored_once_through_kills_and_an_outage(tmp_path):
     )
     with FakeServices() as services, Receiver() as receiver, make_home(tmp_path / "home", settings) as home:
         store_load(home, POLAND, 120, minutes=15)
-        began = wall_clock()
-        due.start_schedule(home, "PL", began - timedelta(days=2))  # and it has been down ever since
+        began, timetable = wall_clock(), home.settings.timetable(POLAND.timezone)
+        served_since = began - timedelta(days=2)
+        noons = [timetable.newest("dcp", served_since), *timetable.between("dcp", served_since, began)]
+        due.start_schedule(home, "PL", served_since)  # and it has been down ever since
         for host in services.hosts.values():
             host.fault = "hang"  # so that runs are surely under way when their runner is killed
 
@@ -84,20 +100,23 @@ def test_every_due_plan_is_stored_once_through_kills_and_an_outage(tmp_path):
             served.process.kill()
             wait_until(lambda: not processes_of(home.path), "the end of the supervisor's children")
 
-        assert receiver.subjects("midday run has crashed") == ["slf needs you: the midday run has crashed"]
+        crashes = [subject for subject in receiver.subjects("crash") if "midday" in subject]
+        assert crashes[:2] == ["slf needs you: the midday run has crashed", "slf, over: midday crashes"]
         skip_a_day_in_prefect_s_record(home)
         port = api.address.rpartition(":")[2]
         with serving(home.path, tmp_path / "second.log", port) as served:
             assert len(in_state(api, "intraday", "Missed")) >= 3
+            twins = [tick(home, api, "midday", noons[0]) for _ in range(2)]  # as two zones' schedules make
+            old_quarter = tick(home, api, "intraday", noons[0])
+            assert sorted(api.finished(run)["state_name"] for run in twins) == ["Completed", "Skipped"]
+            assert api.finished(old_quarter)["state_name"] == "Skipped"
             wait_until(lambda: nothing_is_due(home), "the newest quarter-hour")
             assert served.stop() == 0
         assert processes_of(home.path) == []
 
         runs = home.store.runs(plan="dcp")
-        timetable = home.settings.timetable(POLAND.timezone)
-        noons = timetable.between("dcp", began - timedelta(days=2), began)
         assert [run.issued_at_utc for run in runs][: len(noons)] == noons
-        assert runs[0].timing == "late"
+        assert runs[1].timing == "late"
         assert min(runs, key=lambda run: run.id).issued_at_utc >= noons[-1], "the current plan comes first"
         assert min(run.issued_at_utc for run in home.store.runs(plan="cdcp")) >= timetable.newest(
             "cdcp", began
