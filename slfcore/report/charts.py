@@ -59,6 +59,10 @@ class Chart:
         tops = self._from_top(self._levels_mw) * 100 / SIZE
         return [(round(top, 2), mw_text(mw, decimals)) for top, mw in zip(tops, self._levels_mw, strict=True)]
 
+    def alone(self, style: str) -> "Chart":
+        """Return a chart of one series, on a scale of its own."""
+        return Chart(self.title, self.axis, [each for each in self.series if each.style == style])
+
     def percent(self, place: float) -> float:
         return round(100 * place / len(self.axis.labels), 3)
 

@@ -12,7 +12,7 @@ import jinja2
 from slfcore.atomic import write_atomically
 from slfcore.errors import SlfError
 from slfcore.home import Home
-from slfcore.operations.conditions import KINDS, describe
+from slfcore.operations.conditions import KINDS, Condition, describe
 from slfcore.operations.status import collect_status
 from slfcore.operations.wording import counted, span_text
 from slfcore.report import coming_days, long_term, reasons, record
@@ -61,14 +61,9 @@ def write_report(home: Home, areas: Sequence[str], now: datetime, out: Path | No
     conditions = [each for each in status.conditions if each.area in ("", *names)]
     overview = []
     if len(chosen) > 1:
-        for data in chosen:
-            trouble = [KINDS[each.kind][0] for each in conditions if each.area == data.area.name]
-            trouble += [
-                "fall-back" for run in data.runs.values() if any(each.needs_alert for each in run.fallbacks)
-            ]
-            first_day = _part("first day", data, _first_day).content
-            overview.append(OverviewLine(data, first_day, list(dict.fromkeys(trouble))))
-        overview.sort(key=lambda line: -line.peak_mw)
+        overview = sorted(
+            (_overview_line(each, conditions) for each in chosen), key=lambda line: -line.peak_mw
+        )
         chosen = [line.data for line in overview[:MOST_AREAS_IN_FULL]]
     feeds = home.store.newest_data()
     page = (
@@ -90,8 +85,14 @@ def write_report(home: Home, areas: Sequence[str], now: datetime, out: Path | No
     return path
 
 
-def _first_day(data: AreaData) -> coming_days.NineDays:
-    return coming_days.nine_days(data, data.midday_runs[:1])
+def _overview_line(data: AreaData, conditions: list[Condition]) -> OverviewLine:
+    first_day = _part("overview", data, lambda _: coming_days.nine_days(data, data.midday_runs[:1])).content
+    trouble = [KINDS[each.kind][0] for each in conditions if each.area == data.area.name]
+    if any(each.needs_alert for run in data.runs.values() for each in run.fallbacks):
+        trouble.append(KINDS["fallback"][0])
+    if first_day is None or not data.is_current:
+        trouble.append("old plan" if first_day else "no midday plan")
+    return OverviewLine(data, first_day, list(dict.fromkeys(trouble)))
 
 
 def _part(name: str, data: AreaData, make: Callable[[AreaData], Any]) -> Part:

@@ -1,6 +1,7 @@
 """Keeps the files few, and verifies them against the catalog."""
 
 import hashlib
+import re
 from collections import Counter
 from datetime import datetime, timedelta
 from typing import Any
@@ -16,6 +17,7 @@ from slfcore.store.saved_fits import CACHE_FOLDER, SavedFits
 
 _CACHE_LIFE = timedelta(days=45)
 _LEFTOVER_LIFE = timedelta(days=1)  # far longer than any transaction
+_CATALOG_MARK = r"-(c[0-9a-f]{8})-[0-9a-f]{16}\.parquet$"
 _files, _partitions = schema.files.c, schema.partitions.c
 
 
@@ -76,6 +78,13 @@ class UpkeepStore(StoreBase):
             problems += [f"The catalog is damaged: {each}" for each in findings if each != "ok"]
         for area in self.areas():
             problems += self.read_snapshot(_AreaCheck(self, area.name))
+        # A catalog that was lost and made anew agrees with itself, and knows nothing of the old data.
+        marks = (re.search(_CATALOG_MARK, path) for path in self.folder.written_at())
+        if foreign := sum(mark is not None and mark[1] != self._identity for mark in marks):
+            problems.append(
+                f"Files of another catalog in {self.folder.label}: {foreign}. "
+                "Was the catalog lost, or catalog_url changed?"
+            )
         return problems
 
 

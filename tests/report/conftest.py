@@ -4,6 +4,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from slfcore.area import Area
 from slfcore.home import Home
 from slfcore.operations.issuing import issue_plans
 from slfcore.report.page import write_report
@@ -12,6 +13,7 @@ from slfcore.settings import Settings
 from slfcore.simulation import simulate_inputs
 from slfcore.store import Batch
 from tests.report.pages import MARKUP, NOW
+from tests.store import made
 
 
 @pytest.fixture(scope="session")
@@ -54,3 +56,17 @@ def full_home(tmp_path_factory):
 @pytest.fixture(scope="session")
 def report(full_home):
     return write_report(full_home, ["PL"], NOW)
+
+
+@pytest.fixture(scope="session")
+def many_areas_report(tmp_path_factory):
+    """Seven small areas, of which S1 has no plan and S2 a fall-back."""
+    with Home.open(tmp_path_factory.mktemp("areas")) as home:
+        store = home.store
+        for size in range(1, 8):
+            store.add_area(Area(f"S{size}", "Europe/Warsaw", "PL"))
+            store.ingest([made.load([-1, 0, size], area=f"S{size}")])
+        made.save(store, *(made.alone(made.forecast(10 * size, area=f"S{size}")) for size in range(2, 8)))
+        fallbacks = (Fallback("no-weather", "no weather"),)
+        made.save(store, made.alone(replace(made.forecast(plan="idcp", area="S2"), fallbacks=fallbacks)))
+        return write_report(home, [area.name for area in store.areas()], made.NOON)

@@ -62,3 +62,11 @@ def test_it_prints_whole_on_a4(visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 700
     assert max(each.bounding_box()["height"] for each in page.locator("section").all()) < 1000
     assert page.locator(".plot:visible").count() == 5
+
+
+def test_the_overview_is_filtered_as_one_types(browser, many_areas_report):
+    page = browser.new_page()
+    page.goto(many_areas_report.as_uri())
+    for typed, names in (("s5", ["S5"]), ("fall", ["S2"])):
+        page.fill("#filter", typed)
+        assert page.locator("#overview tbody th:visible").all_inner_texts() == names

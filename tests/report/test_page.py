@@ -1,19 +1,15 @@
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from slfcore.area import Area
-from slfcore.home import Home
 from slfcore.report import reasons
 from slfcore.report.charts import Axis, Chart, Series, mw_text, round_levels
 from slfcore.report.page import MOST_AREAS_IN_FULL, write_report
-from slfcore.results import Fallback, IssuedPlan
 from tests.report.pages import NOW, chart, section, words
-from tests.store.made import DAY, NOON, alone, forecast, load, save
+from tests.store.made import DAY
 
 
 def newest(home, plan):
@@ -92,21 +88,13 @@ def test_an_empty_home_gets_a_page_that_says_what_to_do(slf, home):
     assert slf("report", "--out", home / "catalog.db").exit_code == 2
 
 
-def test_many_areas_get_an_overview_with_problems_first(slf, home):
-    with Home.open() as opened:
-        for size in range(1, 8):
-            opened.store.add_area(Area(f"S{size}", "Europe/Warsaw", "PL"))
-            opened.store.ingest([load([-1, 0, size], area=f"S{size}")])
-            save(opened.store, alone(forecast(10 * size, area=f"S{size}")))
-        degraded = forecast(plan="idcp", area="S2")
-        degraded = replace(degraded, fallbacks=(Fallback("no-weather", "no weather"),))
-        save(opened.store, IssuedPlan(degraded, {}))
-        path = write_report(opened, [area.name for area in opened.store.areas()], NOON)
-    assert re.findall(r"\bS\d\b", words(path, "overview")) == ["S2", "S7", "S6", "S5", "S4", "S3", "S1"]
+def test_many_areas_get_an_overview_with_problems_first(slf, many_areas_report):
+    path = many_areas_report
+    assert re.findall(r"\bS\d\b", words(path, "overview")) == ["S2", "S1", "S7", "S6", "S5", "S4", "S3"]
     assert "S2 fall-back Tue 11 Mar 43.00 23:00" in words(path, "overview")
     assert path.read_text().count("<article") == MOST_AREAS_IN_FULL
     assert "could not be made" not in path.read_text()
-    own = Path(slf("report", "--area", "S1").stdout.strip())
+    own = Path(slf("report", "--area", "S1", "--home", path.parents[1]).stdout.strip())
     assert (own.name, own.read_text().count("<article")) == ("report-S1.html", 1)
 
 

@@ -88,6 +88,14 @@ def test_check_finds_a_run_or_an_ingest_without_its_rows(store):
     ]
 
 
+def test_check_notices_a_lost_catalog(slf, home):
+    with Home.open() as opened:
+        fill(opened.store, 1)
+    (home / "catalog.db").unlink()
+    result = slf("check")
+    assert (result.exit_code, "Was the catalog lost" in result.stdout) == (1, True)
+
+
 def test_pruning_takes_old_fits_and_own_leftovers_and_nothing_else(store, home):
     fill(store, 1)
     kept = parquet_files(home)
