@@ -13,7 +13,8 @@ def load_file(tmp_path):
         starts = pd.date_range(first, periods=days * 1440 // minutes, freq=f"{minutes}min", tz="UTC")
         hours = np.arange(len(starts)) * minutes / 60
         load_mw = pd.Series((1000 + 200 * np.sin(hours * np.pi / 12) + hours % 7).round(1) * scale)
-        load_mw.update(pd.Series(planted or {}, dtype=float))
+        for place, value in (planted or {}).items():
+            load_mw[place] = value
         pd.DataFrame({"start_utc": starts, heading: load_mw}).to_csv(tmp_path / name, index=False)
         return tmp_path / name
 

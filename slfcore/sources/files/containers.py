@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from dataclasses import replace
@@ -10,7 +11,7 @@ from pathlib import Path, PurePosixPath
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slfcore.errors import InputError
+from slfcore.errors import InputError, SlfError
 from slfcore.sources.files import limits
 from slfcore.sources.files.cells import Grid, columns_of, text_cells, trimmed
 from slfcore.sources.files.delimited import read_delimited, to_utf8
@@ -135,11 +136,28 @@ def _workbook(data: bytes) -> list[Grid]:
         raise NothingToReadError(f"it isn't a workbook that can be read ({error}). Save it as CSV.") from None
 
 
+def _entsoe_document(data: bytes) -> Grid:
+    """The Transparency Platform's XML download is what its API replies."""
+    from slfcore.sources.live import entsoe, web
+
+    if not re.search(rb"<type>\s*A65\s*<", data):
+        raise NothingToReadError("it is an ENTSO-E document, but not of total load.")
+    try:
+        table = entsoe.parse_document(web.Reply(200, data))
+    except SlfError as error:
+        raise InputError(f"its XML can't be read. {error}") from None
+    is_actual = re.search(rb"processType>\s*A16\s*<", data)
+    header = ["start_utc", "minutes", f"{'actual' if is_actual else 'forecast'} load (MW)"]
+    return Grid(columns_of([header, *table.to_numpy().tolist()]), first_row=0)
+
+
 def _text(data: bytes) -> list[Grid]:
     data, assumption = to_utf8(data)
     opening = data[:1000].lstrip()
     if not data or data.isspace():
         raise NothingToReadError("it is empty.")
+    if opening.startswith(b"<") and b"GL_MarketDocument" in opening:
+        return [_entsoe_document(data)]
     if opening.startswith((b"<", b"%PDF")):
         raise NothingToReadError(
             "it is a web page, XML or PDF, not a table. Download the data as CSV, xlsx or JSON."

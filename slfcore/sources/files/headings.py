@@ -54,6 +54,7 @@ NOT_LOAD = re.compile(
     r"|biern|varh?\b|voltage|factor|status|quality|flag|temperat|humid|latitude|longitude|unnamed|%"
     r"|\b(id|no|nr|lp|index|rrp|eur|pln|usd|gbp|temp|wind|solar|pv|code|year|month|weekday|q\d\d)\b"
 )
+REGISTER = re.compile(r"reading|register|cumul|kumul|zahlerstand|stan licznika|wskazani|narastaj")
 UNIT = re.compile(r"^(units?|uom|jednostka|einheit|unite|value units?|unit of measure\w*)$")
 AREA = re.compile(r"^(area|obszar|gebiet)$")
 TOTAL = re.compile(

@@ -75,8 +75,8 @@ class Placer:
             return Intervals(start_s, np.full(len(start_s), step_s), exists)
         if times.ends is not None:
             return self._from_spans(times.ends)
-        wall_s = _tidied(times.stamps)
-        at_end = self._is_at_end(wall_s, instants)
+        wall_s, shows_end = _tidied(times.stamps, instants)
+        at_end = self._is_at_end(wall_s, shows_end, instants)
         if self.options.minutes:
             length_s = np.full(len(wall_s), self.options.minutes * 60)
         if length_s is None:
@@ -100,11 +100,8 @@ class Placer:
             start_s, skipped = end_s - length_s, end_skipped
         return self._checked(wall_s, length_s, start_s, skipped)
 
-    def _is_at_end(self, wall_s: Ints, instants: bool) -> bool:
-        clock_s = self.times.stamps.clock_s
-        stamp = self.options.stamp or self.times.stamp
-        if stamp is None and ((clock_s == DAY_S).any() or (wall_s - self.times.stamps.wall_s >= DAY_S).any()):
-            stamp = "end"
+    def _is_at_end(self, wall_s: Ints, shows_end: bool, instants: bool) -> bool:
+        stamp = self.options.stamp or self.times.stamp or ("end" if shows_end else None)
         if stamp is None and not instants:
             ordered_s = np.unique(np.partition(wall_s, min(2, len(wall_s) - 1))[:3])
             first_s, step_s = ordered_s[0] % DAY_S, np.diff(ordered_s[:2]).sum()
@@ -180,9 +177,16 @@ class Placer:
         return Intervals(start_s, length_s, ~skipped)
 
 
-def _tidied(stamps: Stamps) -> Ints:
-    """Return the clock times without a logger's stray seconds, and with a day's closing 00:00 as 24:00."""
+def _tidied(stamps: Stamps, instants: bool) -> tuple[Ints, bool]:
+    """Return the clock times without a logger's stray seconds, and whether they are written as ends.
+
+    Ends show in 24:00, in a day that closes with 00:00, and in last minutes like 00:14 or 23:59.
+    """
     wall_s = stamps.wall_s
+    last_minute = wall_s % 900 >= 840
+    closes_days = (stamps.clock_s[last_minute] == DAY_S - 60).all() and not (wall_s[~last_minute] % 900).any()
+    if not instants and last_minute.any() and (closes_days or (len(wall_s) > 3 and last_minute.all())):
+        return -(-wall_s // 900) * 900, True
     if (wall_s % 60).any() and (len(wall_s) < 2 or np.median(np.abs(np.diff(wall_s))) > 90):
         wall_s = (wall_s + 30) // 60 * 60
     same_day = np.diff(stamps.day) == 0
@@ -192,4 +196,4 @@ def _tidied(stamps: Stamps) -> Ints:
     closing = (
         (stamps.clock_s == 0) & (before != after) & (neighbour_s >= 23 * HOUR_S) & (far_side_s >= 22 * HOUR_S)
     )
-    return wall_s + closing * DAY_S
+    return np.where(closing, wall_s + DAY_S, wall_s), bool((closing | (stamps.clock_s == DAY_S)).any())

@@ -48,10 +48,10 @@ def _grids(node: Any, name: str, about: str, units: dict[str, Any]) -> Iterator[
 
 def _object_grids(node: dict[str, Any], name: str, about: str, units: dict[str, Any]) -> Iterator[Grid]:
     if all(is_dated(key) or (key.isdigit() and len(key) > 9) for key in node):
-        rows = [
+        records = [
             {"time": key} | (row if isinstance(row, dict) else {"value": row}) for key, row in node.items()
         ]
-        yield _from_records(rows, name, about)
+        yield _from_records(records, name, about)
         return
     if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
         rows = [node["columns"], *node["data"]]

@@ -110,6 +110,7 @@ def _read_table(
         values[minus_zero] = np.nan
         table.notes.assumptions.append("-0 marks a missing value.")
     unit, length_s = _unit(column, table, options), _stated_lengths_s(table)
+    _check_not_cumulative(column, values, unit, table)
     labels, which = distinct(areas[0].cells) if areas else ([""], np.zeros(len(table), np.int64))
     if areas:
         areas[0].refuse(~areas[0].filled, "names no area. Fill it in.")
@@ -129,6 +130,17 @@ def _unit(column: Column, table: Table, options: ReadOptions) -> str:
         table.notes.warnings.append(f"The heading says {stated[0]}, but --unit {unit} was used.")
     table.notes.facts["unit"] = unit or "MW"
     return unit or "MW"
+
+
+def _check_not_cumulative(column: Column, values: Floats, unit: str, table: Table) -> None:
+    steps = np.diff(values[~np.isnan(values)])
+    if len(steps) < 24 or (steps > 0).any() == (steps < 0).any():
+        return
+    doubt = f"{quoted(column.heading)} only ever grows, like a meter's register."
+    if column.says(headings.REGISTER):
+        raise InputError(f"{doubt} Give each interval's energy: the differences between readings.")
+    if unit.endswith("h"):
+        table.notes.warnings.append(f"{doubt} It was read as each interval's own energy.")
 
 
 def _stated_lengths_s(table: Table) -> Ints | None:

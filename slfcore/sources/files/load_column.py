@@ -1,6 +1,7 @@
 """Chooses the column that holds the load, or someone's forecast of it."""
 
 import re
+from collections.abc import Callable
 
 from slfcore.errors import InputError
 from slfcore.sources.files import headings
@@ -30,15 +31,15 @@ def choose_load_column(table: Table, taken: list[Column], *, forecast: bool) -> 
     else:
         pool = others if any(map(_is_named, others)) or not (forecasts or spoilt) else []
     has_named = any(map(_is_named, pool))
-    for test in (
+    preferences: tuple[Callable[[Column], bool], ...] = (
         lambda each: each.says(headings.LOAD),
         lambda each: each.says(headings.ACTUAL),
         lambda each: bool(units_in(each.heading)) and not each.says(headings.LOAD),
         lambda each: each.says(headings.QUANTITY) and not each.says(headings.LOAD),
         lambda each: each.filled.any() and not has_named,
-    ):
-        narrowed = [each for each in pool if test(each)]
-        pool = narrowed or pool
+    )
+    for prefer in preferences:
+        pool = list(filter(prefer, pool)) or pool
     if len(pool) == 1 and not forecast and not _is_plainly_load(pool[0]):
         # The load of a region may stand beside the whole, which goes by an abbreviation.
         pool += [

@@ -147,7 +147,7 @@ def _find_table(grid: Grid) -> Table:
     titles = head[: first if header is None else header]
     last_row = columns[0].rows[-1]
     footers = [" ".join(filter(None, cells)) for row, cells in remarks.items() if row > last_row][:20]
-    zones = [f"({cell})" for column in columns if column.says(headings.ZONE) for cell in column.sample[:1]]
+    zones = [f"({cell})" for column in columns if column.says(headings.ZONE) for cell in set(column.sample)]
     # A line on when the file was made may name another zone than that of its data.
     lines = [*zones, *_sentences(titles), *footers]
     about = "\n".join(

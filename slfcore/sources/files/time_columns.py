@@ -96,7 +96,9 @@ def _side(column: Column) -> str | None:
 
 
 def _combined(table: Table, dated: list[Column], clocks: list[Column], date_order: str | None) -> Times:
-    with_clock = (each for each in dated if each.mostly(re.compile(r":|\d[T ]\d\d$|^[\d.,]{10,}$").search))
+    with_clock = (
+        each for each in dated if each.mostly(re.compile(r":|\d[T ]\d\d$|^\d{10,}$|^\d+[.,]\d+$").search)
+    )
     for column in with_clock:
         stamps, ends = read_stamps(column, date_order)
         if np.nanmax(stamps.clock_s, initial=0) > 0 or ends or not (clocks or _period_column(table, dated)):
@@ -179,6 +181,10 @@ def _with_period(times: Times, column: Column, table: Table) -> Times:
         column.refuse(clock_s > DAY_S, "is a time that no clock shows. Mend it.")
         return replace(times, columns=[*columns, minutes[0]], stamps=replace(times.stamps, clock_s=clock_s))
     stamps = replace(times.stamps, marked=marked)
+    for part in table.saying(headings.PERIOD) if column.says(headings.HOUR) else []:
+        if part is not column and set(distinct(part.cells)[0]) == set("1234"):  # the hour's quarter
+            period = (period - (period.min() > 0)) * 4 + _whole_numbers(part).astype(np.int64)
+            return replace(times, columns=[*columns, part], stamps=stamps, period=period)
     return replace(times, columns=columns, stamps=stamps, period=period, stamp=_side(column))
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from slfcore.errors import InputError
 from slfcore.sources.files.cells import Column
 
-_TEMPERATURE = r"temp(?!o)|\b(t2m|tavg|tmk|tt|tt tu|dry ?bulb|deg[cf])\b|^(t|t [cf])$"
+_TEMPERATURE = r"temp(?!o)|\b(t2m|tmp[cf]|tavg|tmk|tt|tt tu|dry ?bulb|deg[cf])\b|^(t|t [cf])$"
 _NAMES = {
-    "dew_point_c": r"dew|taupunkt|rosy|\b(dwpt|td|d2m)\b",
+    "dew_point_c": r"dew|taupunkt|rosy|\b(dwp[tcf]|td|d2m)\b",
     "temperature_min_c": rf"\b(tmin|tnk?|mintemp\w*)\b|^(?=.*({_TEMPERATURE})).*\bmin",
     "temperature_max_c": rf"\b(tmax|txk?|maxtemp\w*)\b|^(?=.*({_TEMPERATURE})).*\b(max|maks)",
     "temperature_c": _TEMPERATURE,
-    "humidity_pct": r"humid|wilgot|feucht|\b(rh|rhum|rf tu)\b",
+    "humidity_pct": r"humid|wilgot|feucht|\b(rh|relh|rhum|rf tu)\b",
     "wind_ms": r"wind ?(speed|geschw)|wiatr|\b(wind|wspd|ws)\b",
     "cloud_pct": r"cloud|zachmurz|bewolk|bedeckung|\b(cldc|tcc)\b",
     "radiation_wm2": r"radiation|irradia|promieniow|strahlung|naslonecz|\b(ghi|ssrd)\b",
@@ -39,7 +39,7 @@ class Unit:
 _UNITS = {
     "c": (
         Unit("°C", r"\b(c|degc|celsius)\b"),
-        Unit("°F", r"\b(f|degf|fahrenheit)\b", 5 / 9, 32),
+        Unit("°F", r"\b(f|degf|tmpf|dwpf|fahrenheit)\b", 5 / 9, 32),
         Unit("K", r"\b(k|kelvin)\b", 1, 273.15),
     ),
     "ms": (

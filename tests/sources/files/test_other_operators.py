@@ -134,3 +134,31 @@ def test_an_hour_numbered_25_and_a_spreadsheets_day_counts(read):
     starts = local_days("2023-11-05", 1, "America/Los_Angeles", 60)
     lines = [f"45235,{hour},{900 + at}" for at, hour in enumerate([1, 2, 25, *range(3, 25)])]
     assert_series(read("Date,HE,Load", lines, "America/Los_Angeles"), starts, 900 + np.arange(25))
+
+
+def test_an_hour_and_its_quarter(read):
+    starts = local_days("2023-11-04", 3, "America/Chicago", 15)
+    lines = [
+        f"{each:%Y-%m-%d},{each.hour + 1},{each.minute // 15 + 1},{at}" for at, each in enumerate(starts)
+    ]
+    table = read("Delivery Date,Delivery Hour,Delivery Interval,Load", lines, "America/Chicago")
+    assert_series(table, starts, np.arange(len(starts)))
+
+
+def test_a_column_of_zones(read):
+    starts = local_days("2023-11-04", 3, "America/New_York", 60)
+    lines = [f"{each:%Y-%m-%d %H:%M,%Z},{at}" for at, each in enumerate(starts)]
+    assert_series(read("Time Stamp,Time Zone,Load", lines, "UTC"), starts, np.arange(len(starts)))
+
+
+@pytest.mark.parametrize("early", ["1s", "1min"])
+def test_ends_written_as_the_last_moment_inside(read, early):
+    starts = local_days("2024-06-20", 1, "UTC", 30)
+    lines = [f"{each + pd.Timedelta('30min') - pd.Timedelta(early)},{at}" for at, each in enumerate(starts)]
+    assert_series(read("time,load", lines, "UTC"), starts, np.arange(len(starts)))
+
+
+def test_a_meters_register_is_not_taken_for_load(read):
+    lines = [f"{each},{52_000 + 3 * at}" for at, each in enumerate(local_days("2024-06-20", 2, "UTC", 60))]
+    with pytest.raises(InputError, match="differences between readings"):
+        read("time,Meter reading (kWh)", lines, "UTC")

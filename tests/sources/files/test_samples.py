@@ -167,6 +167,16 @@ def test_a_forecast_may_run_past_the_load_or_be_absent(shared):
         read_load(shared / "samples/files/pse_old_2014_12_31_english.csv", forecast=True)
 
 
+def test_entsoe_documents(shared):
+    folder = shared / "samples/replies/entsoe"
+    actual = read_load(folder / "pl-actual-pt15m-2025-03-30.xml").table
+    assert (len(actual), actual["start_utc"][0], actual["load_mw"].sum()) == (192, utc("2025-03-30"), 3260301)
+    forecast = folder / "pl-day-ahead-a03-2025-10-01-omitted-points.xml"
+    assert read_load(forecast, forecast=True).table["load_mw"].sum() == 1845200
+    with pytest.raises(InputError, match="measured load"):
+        read_load(forecast)
+
+
 def test_open_meteo_download(shared):
     table = read_weather(shared / "samples/files/open-meteo-52.13N4.31E7m.csv").table.set_index("time_utc")
     assert (len(table), table.index[0], table.index[-1]) == (5880, utc("2024-03-01"), utc("2024-10-31 23:00"))
