@@ -170,7 +170,7 @@ def _is_another_file(
     )
 
 
-def _standing(partition: Partition, *columns: Any) -> sa.Select[Any]:
+def _standing(partition: Partition, *columns: Any) -> "sa.Select[*tuple[Any, ...]]":
     """Return a query of a partition's ingests that are not retracted."""
     retraction = schema.ingests.alias()
     return sa.select(*columns).where(
