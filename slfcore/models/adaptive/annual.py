@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slfcore.arrays import Floats
+from slfcore.arrays import Floats, Ints
 from slfcore.days import Days
 from slfcore.errors import NotEnoughDataError
 from slfcore.history import History
@@ -65,7 +65,7 @@ def _replays_mw(history: History, load_mw: Floats, days: range) -> Floats:
     return scale.to_mw(expected + residuals[np.clip(rows, 0, past - 1)])
 
 
-def _shape_trend(target: Floats, end: int, asked: Floats) -> Floats:
+def _shape_trend(target: Floats, end: int, asked: Ints) -> Floats:
     """Return [day, hour] of further change, if seasons and hours go on drifting apart, but slower."""
     target = target[-int(_TREND_YEARS * YEAR_DAYS) :]
     whole = np.isfinite(target).all(axis=1)
@@ -107,4 +107,4 @@ def _with_peak(figures_mw: Floats, peak_mw: float) -> Floats:
     near = np.exp((figures_mw[..., :1] - highest_mw) / (_PEAK_REACH * range_mw))
     moved_mw = figures_mw + (peak_mw - highest_mw) * near * np.array([1, 0, 0.5])
     moved_mw[..., 0] = np.minimum(moved_mw[..., 0], peak_mw)
-    return np.minimum(moved_mw, moved_mw[..., :1])
+    return np.asarray(np.minimum(moved_mw, moved_mw[..., :1]))

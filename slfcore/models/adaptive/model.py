@@ -84,10 +84,12 @@ def _corrected_curve(fit: Fit, history: History, days: range) -> Floats:
     explained = sum(explained_parts(fit, history, end, days.stop).values())
     curve = refine(np.vstack([fit["explained"], explained])[history.end_day - end :], minutes)
     load_mw, calendar = history.load_on(first, days.stop), history.calendar.days(first, days.stop)
-    scaled = Scale(*fit["scale"]).of(load_mw)
+    scale = Scale(*fit["scale"])
+    scaled = scale.of(load_mw)
     if per_hour > 1:
-        measured = quarters.finely_measured(load_mw, minutes)
-        curve += quarters.within_hour_shape(scaled, measured, calendar, minutes)
+        departure = scaled - scale.of(refine(coarsen(load_mw), minutes))
+        measured = quarters.finely_measured(departure)
+        curve += quarters.within_hour_shape(departure, measured, calendar)
 
     # Hours are counted back from the newest slot, wherever on the clock that ends.
     cut = len(history.load_mw) + (history.first_day - first) * history.slots_per_day
@@ -99,9 +101,10 @@ def _corrected_curve(fit: Fit, history: History, days: range) -> Floats:
     hours = coming_residuals(fit, by_hour, untypical, cut // per_hour % 24, left // history.slots_per_day + 1)
     coming = refine(np.vstack([by_hour[-1], hours]), minutes)[1:].ravel()
     if per_hour > 1 and days.start <= history.end_day:
-        measured[MEMORY_DAYS] |= measured[MEMORY_DAYS - 1]  # too little of today may be known to tell
+        measured[MEMORY_DAYS] |= measured[MEMORY_DAYS - 1]  # the newest day may have no whole hour yet
         news = quarters.news_of_newest_slots(
             residuals, measured.repeat(history.slots_per_day)[memory], per_hour
         )
         coming[: len(news)] += news
-    return (curve + np.r_[np.zeros(cut), coming[:left]].reshape(curve.shape))[days.start - first :]
+    curve += np.r_[np.zeros(cut), coming[:left]].reshape(curve.shape)
+    return curve[days.start - first :]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from slfcore.arrays import Floats, Ints
+from slfcore.models.adaptive.seasons import Columns
 
 _CARRY_OVER = 0.65  # of one day's error into the next day's
-_OUTLIER_DEVIATIONS = 1.5
+_OUTLYING = 2.0  # times the median day's error
 _PRIOR_CONFIDENCE = 40.0  # in coefficients: how much evidence moves a term's prior halfway
-_PASSES = 2
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Term:
     """Columns whose coefficients share a prior: their likely size, as a share of the load."""
 
     prior: float
-    values: Floats  # [column, day], or [column, day, hour] where the hours differ
+    values: Columns  # [column, day], or [column, day, hour] where the hours differ
     part: str = "calendar"  # what an explanation files it under
 
 
@@ -46,51 +46,53 @@ def regress(terms: list[Term], target: Floats, weight: Floats) -> list[Floats]:
     """
     order = sorted(range(len(terms)), key=lambda index: terms[index].values.ndim)
     term_of_column = np.repeat(order, [len(terms[index].values) for index in order])
-    days = np.flatnonzero(np.isfinite(target).all(axis=1))
-    shared = np.concatenate([term.values for term in terms if term.values.ndim == 2])
+    days = np.flatnonzero(np.isfinite(target).all(axis=1) & (weight > 0))
+    root_weight, carried = np.sqrt(weight[days]), np.r_[0, _CARRY_OVER ** np.diff(days)]
+    factor = root_weight * np.sqrt((1 - _CARRY_OVER**2) / (1 - carried**2))
+    shared = np.concatenate(
+        [_whiten(term.values, days, carried, factor) for term in terms if term.values.ndim == 2]
+    )
     own = [column for term in terms if term.values.ndim == 3 for column in term.values]
-    root_weight = np.sqrt(weight[days])
-    shared = _whiten(shared, days, root_weight)
-    seen = shared.any(axis=1)
-    used = np.r_[seen, np.ones(len(own), dtype=bool)]
-    shared = shared[seen]
-    by_hour = _whiten(np.stack([column.T for column in [*own, target]], axis=1), days, root_weight)
+    by_hour = _whiten(np.stack([column.T for column in [*own, target]], axis=1), days, carried, factor)
 
-    default = np.array([term.prior for term in terms]) ** 2
-    prior, group = default, term_of_column[used]
+    prior = np.array([term.prior for term in terms]) ** 2
     noise = _rough_noise(target) ** 2
-    every_day = equations = _Equations.of(shared, by_hour)
-    for _ in range(_PASSES - 1):
-        coefficients, determined = _solve(equations, noise / prior[group])
-        errors = by_hour[:, -1] - coefficients[: len(shared)].T @ shared
-        errors -= np.einsum("ch,hcd->hd", coefficients[len(shared) :], by_hour[:, :-1])
-        size = np.sqrt(np.mean(errors**2, axis=0)) / root_weight
-        limit = max(_OUTLIER_DEVIATIONS * float(np.median(size)), 1e-9)
-        outlying = np.flatnonzero(size > limit)
-        removed = np.sqrt(1 - limit / size[outlying])
-        equations = every_day - _Equations.of(shared[:, outlying] * removed, by_hour[..., outlying] * removed)
-        power = np.bincount(group, np.sum(coefficients**2, axis=1), len(terms))
-        evidence = 24 * np.bincount(group, determined, len(terms))
-        prior = (power + _PRIOR_CONFIDENCE * default) / (evidence + _PRIOR_CONFIDENCE)
-    solved = np.zeros((len(used), 24))
-    solved[used], _ = _solve(equations, noise / prior[group])
+    equations = _Equations.of(shared, by_hour)
+    coefficients, determined = _solve(equations, noise / prior[term_of_column])
+    equations -= _excess_of_outliers(shared, by_hour, coefficients, root_weight)
+    power = np.bincount(term_of_column, np.sum(coefficients**2, axis=1), len(terms))
+    evidence = 24 * np.bincount(term_of_column, determined, len(terms))
+    prior = (power + _PRIOR_CONFIDENCE * prior) / (evidence + _PRIOR_CONFIDENCE)
+    solved, _ = _solve(equations, noise / prior[term_of_column])
     return [solved[term_of_column == index] for index in range(len(terms))]
 
 
-def effect(values: Floats, coefficients: Floats) -> Floats:
+def effect(values: Columns, coefficients: Floats) -> Floats:
     """Return [day, hour] of what a term's columns add."""
     if values.ndim == 2:
-        return values.T @ coefficients
+        return np.asarray(values.T @ coefficients)
     return np.asarray(np.einsum("cdh,ch->dh", values, coefficients))
 
 
-def _whiten(values: Floats, days: Ints, root_weight: Floats) -> Floats:
+def _excess_of_outliers(
+    shared: Floats, by_hour: Floats, coefficients: Floats, root_weight: Floats
+) -> _Equations:
+    """Return what to take out of the equations, so that no day pulls harder than a just outlying one."""
+    errors = by_hour[:, -1] - coefficients[: len(shared)].T @ shared
+    errors -= np.einsum("ch,hcd->hd", coefficients[len(shared) :], by_hour[:, :-1])
+    size = np.sqrt(np.mean(errors**2, axis=0)) / root_weight
+    limit = max(_OUTLYING * float(np.median(size)), 1e-9)
+    outlying = np.flatnonzero(size > limit)
+    excess = np.sqrt(1 - limit / size[outlying])
+    return _Equations.of(shared[:, outlying] * excess, by_hour[..., outlying] * excess)
+
+
+def _whiten(values: Columns, days: Ints, carried: Floats, factor: Floats) -> Floats:
     """Return the given days (the last axis), each less what carries over from the one before."""
-    values = values.take(days, axis=-1)
-    carried = np.r_[0, _CARRY_OVER ** np.diff(days)]
-    values[..., 1:] -= carried[1:] * values[..., :-1]
-    values *= root_weight * np.sqrt((1 - _CARRY_OVER**2) / (1 - carried**2))
-    return values
+    whitened = values.take(days, axis=-1).astype(np.float64, copy=False)
+    whitened[..., 1:] -= carried[1:] * whitened[..., :-1]
+    whitened *= factor
+    return whitened
 
 
 def _rough_noise(target: Floats) -> float:
@@ -104,12 +106,24 @@ def _rough_noise(target: Floats) -> float:
 def _solve(equations: _Equations, penalty: Floats) -> tuple[Floats, Floats]:
     """Return the coefficients [column, hour], and how far the data decide each column (0 to 1)."""
     count = len(equations.shared)
-    inverse = np.linalg.inv(equations.shared + np.diag(penalty[:count]))
-    projected = (inverse @ equations.mixed.reshape(count, -1)).reshape(equations.mixed.shape)
+    root = _invert_lower(np.linalg.cholesky(equations.shared + np.diag(penalty[:count])))
+    projected = (root @ equations.mixed.reshape(count, -1)).reshape(equations.mixed.shape)
     # The Schur complement: each hour's own columns, with the shared ones regressed out.
-    left = equations.own - equations.mixed.transpose(1, 2, 0) @ projected.transpose(1, 0, 2)
+    left = equations.own - projected.transpose(1, 2, 0) @ projected.transpose(1, 0, 2)
     own_inverse = np.linalg.inv(left[:, :-1, :-1] + np.diag(penalty[count:]))
     own = np.einsum("hij,hj->ih", own_inverse, left[:, :-1, -1])
-    shared = projected[..., -1] - np.einsum("shc,ch->sh", projected[..., :-1], own)
-    variance = np.r_[inverse.diagonal(), own_inverse.diagonal(axis1=1, axis2=2).mean(axis=0)]
+    shared = root.T @ (projected[..., -1] - np.einsum("shc,ch->sh", projected[..., :-1], own))
+    variance = np.r_[np.einsum("ij,ij->j", root, root), own_inverse.diagonal(axis1=1, axis2=2).mean(axis=0)]
     return np.concatenate([shared, own]), np.clip(1 - penalty * variance, 0, 1)
+
+
+def _invert_lower(lower: Floats) -> Floats:
+    """Invert a triangle by halves: numpy has no routine for it, and scipy is slow to import."""
+    half = len(lower) // 2
+    if half < 24:
+        return np.asarray(np.linalg.inv(lower), dtype=np.float64)
+    inverse = np.zeros_like(lower)
+    top = inverse[:half, :half] = _invert_lower(lower[:half, :half])
+    bottom = inverse[half:, half:] = _invert_lower(lower[half:, half:])
+    inverse[half:, :half] = -bottom @ (lower[half:, :half] @ top)
+    return inverse

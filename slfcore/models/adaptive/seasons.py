@@ -1,8 +1,13 @@
 """Columns and weights that vary slowly with the date."""
 
-import numpy as np
+from typing import Any
 
-from slfcore.arrays import Bools, Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from slfcore.arrays import Floats, Ints
+
+Columns = NDArray[Any]  # [column, day] of numbers or flags
 
 YEAR_DAYS = 365.2425
 _DRIFT_AGES_DAYS = np.array([0, 120, 365, 730, 1460, 2920])
@@ -24,7 +29,7 @@ def drift(age_days: Ints, knots_days: Ints = _DRIFT_AGES_DAYS) -> Floats:
     return np.asarray(climbed / np.sqrt(span * YEAR_DAYS))
 
 
-def crossed(left: Floats | Bools, right: Floats | Bools) -> Floats:
+def crossed(left: Columns, right: Columns) -> Floats:
     """Return the product of every column of one [column, day] with every column of another."""
     return np.multiply(left[:, None], right[None], dtype=np.float64).reshape(-1, left.shape[1])
 

@@ -15,7 +15,7 @@ from slfcore.models.adaptive.regression import Term, effect, regress
 from slfcore.models.adaptive.scale import Scale
 from slfcore.models.adaptive.seasons import relevance, waves
 from slfcore.models.adaptive.sun import sun_height
-from slfcore.models.adaptive.weather_terms import WARM_UP_DAYS, weather_terms
+from slfcore.models.adaptive.weather_terms import WARM_UP_DAYS, weather_days, weather_terms
 from slfcore.models.base import Fit
 
 _PARTS = ("level", "calendar", "temperature", "sun")
@@ -23,8 +23,10 @@ _LEAST_DAYS = 10
 _LEAST_HOURS = 20
 _TRAINING_DAYS = 3000
 _HALF_LIFE_DAYS = 1500
+_NEGLIGIBLE = 0.11  # old days of the opposite season cost time and add nothing
 _RESIDUAL_DAYS = 1200
-_SPARE_DAYS = 45  # so that an ageing fit still serves
+_LOOK_BACK_DAYS = 7  # an explanation compares each day with one of the newest week
+_SPARE_DAYS = 40  # so that an ageing fit still serves
 
 
 def training_load_mw(history: History) -> Floats:
@@ -51,20 +53,22 @@ def fit_structure(history: History, days: range, *, weather: bool = True) -> Fit
 
     study = study_weather(history, sorted(history.weather.variables) if weather else [])
     calendar = history.calendar.days(first, stop)
-    conditions = read_conditions(study, history, np.arange(first - WARM_UP_DAYS, end))
+    conditions = read_conditions(study, history, weather_days(first, end))
     sun, resting, numbers = sun_height(history.area, calendar), ~calendar.working, calendar.number[:past]
     in_advance = calendar_terms(history.calendar, first, stop, end)
     in_advance.append(_before_weather_began(conditions, calendar.number))
     terms = [Term(term.prior, term.values[:, :past], term.part) for term in in_advance]
     terms += weather_terms(conditions, numbers, resting[:past], sun[:past], end)
-    weight = relevance((days.start + days.stop) // 2 - numbers, _HALF_LIFE_DAYS) * _informed(conditions)
+    weight = relevance((days.start + days.stop) // 2 - numbers, _HALF_LIFE_DAYS)
+    weight[weight < _NEGLIGIBLE * weight[np.isfinite(target).all(axis=1)].max()] = 0
+    weight *= _informed(conditions)
     coefficients = regress(terms, target - usual, weight)
 
     kept = slice(max(past - _RESIDUAL_DAYS, 0), past)
     explained = usual + sum(
         effect(term.values[:, kept], each) for term, each in zip(terms, coefficients, strict=True)
     )
-    near = slice(past - 7, None)  # an explanation looks a week back
+    near = slice(past - _LOOK_BACK_DAYS, None)
     ahead = {"level": usual, "calendar": np.zeros(24)}
     for term, each in zip(in_advance, coefficients, strict=False):
         ahead[term.part] = ahead[term.part] + effect(term.values[:, near], each)
@@ -86,22 +90,19 @@ def fit_structure(history: History, days: range, *, weather: bool = True) -> Fit
 
 def serves(fit: Fit, history: History, days: range) -> bool:
     """Return whether a fit reaches from the newest load to the last of the days."""
-    return (
-        bool(fit)
-        and fit["end_day"] <= history.end_day
-        and days.stop <= fit["end_day"] + len(fit["level"]) - 7
-    )
+    if not fit:
+        return False
+    end = int(fit["end_day"])
+    return end <= history.end_day and days.stop <= end + len(fit["level"]) - _LOOK_BACK_DAYS
 
 
 def explained_parts(fit: Fit, history: History, first: int, stop: int) -> dict[str, Floats]:
     """Return [day, hour] of what level, calendar, temperature and sun each add, on the fit's scale."""
-    end, days = int(fit["end_day"]), np.arange(first - WARM_UP_DAYS, stop)
-    rows = slice(first - end + 7, stop - end + 7)
+    end, days = int(fit["end_day"]), np.arange(first, stop)
+    rows = slice(first - end + _LOOK_BACK_DAYS, stop - end + _LOOK_BACK_DAYS)
     parts = {name: fit[name][rows].copy() if name in fit else np.zeros((stop - first, 24)) for name in _PARTS}
-    conditions, column = read_conditions(fit, history, days), 0
-    for term in weather_terms(
-        conditions, days[WARM_UP_DAYS:], fit["resting"][rows], fit["sun_height"][rows], end
-    ):
+    conditions, column = read_conditions(fit, history, weather_days(first, stop)), 0
+    for term in weather_terms(conditions, days, fit["resting"][rows], fit["sun_height"][rows], end):
         parts[term.part] += effect(
             term.values, fit["weather_coefficients"][column : column + len(term.values)]
         )
@@ -113,7 +114,7 @@ def _informed(conditions: Conditions) -> Floats | float:
     """Return lower weights for days that lack weather which other days have."""
     if not conditions.unknown:
         return 1.0
-    known = 1 - np.mean(list(conditions.unknown.values()), axis=0)[WARM_UP_DAYS:]
+    known = 1 - np.mean(list(conditions.unknown.values()), axis=0)[WARM_UP_DAYS:-1]
     weight = 0.3 + 0.7 * known
     return np.asarray(weight / weight[-365:].mean())
 
