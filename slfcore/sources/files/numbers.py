@@ -18,7 +18,8 @@ _MISSING = re.compile(
 _SPACES = " \u00a0\u202f\u2009'’"
 _WRITTEN = {
     decimal: re.compile(
-        rf"[-+−–]?((\d+|\d{{1,3}}([{_SPACES}{other}]\d{{3}})+)([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
+        rf"[-+−–]?((\d+|\d{{1,3}}([{_SPACES}{other}]\d{{3}})+)([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?",
+        re.ASCII,
     )
     for decimal, other in (".,", ",.")
 }

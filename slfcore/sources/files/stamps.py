@@ -169,7 +169,7 @@ def _clock(text: str) -> tuple[float, float, bool]:
 
 
 def _is_count(cell: str) -> bool:
-    return re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,19}(\.\d+)?", cell) is not None
+    return re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,19}(\.\d+)?", cell, re.ASCII) is not None
 
 
 def holds_counts(column: Column) -> bool:

@@ -160,7 +160,8 @@ def _find_table(grid: Grid) -> Table:
             ),
         ]
     )
-    undated = [row for row, cells in remarks.items() if sum(map(bool, cells)) >= len(columns) > 1]
+    full = [row for row, cells in remarks.items() if sum(map(bool, cells)) >= len(columns) > 1]
+    undated = [row for row in full if not headings.TOTAL.match(words_of(remarks[row][key]))]
     return Table(columns, about, grid.delimiter, notes, undated)
 
 

@@ -92,6 +92,7 @@ def test_a_doubt_names_the_option_that_settles_it(file, text, option, value, fir
         (gzip.compress(OWN.encode())[:-9], "damaged or cut off"),
         ('[{"time": "2025-01-20T00:00Z", "load"', "line 1: its JSON is broken"),
         (OWN + "\n2025-01-20T01:00Z,abc\n", "row 4: 'abc' in 'load_mw' is not a number"),
+        (OWN + "2025-01-20T01:00Z,１１\n", "row 3: '１１'"),
         (OWN + "2025-01-20T01:00Z,inf\n", "row 3: 'inf'"),
         (OWN + "2025-01-20T01:00Z,1e999\n", "row 3: .* too large"),
         (OWN + "2025-01-20T01:00Z,11,5\n", "row 3 has more cells"),
@@ -212,7 +213,9 @@ def test_adjustments_take_local_times_offsets_and_whole_days(file):
 
 
 def test_an_outlook_in_other_units(file):
-    table = read_list("outlook", file("Rok;Szczyt [GW];Energia [TWh]\n2026;28,4;172,5\n")).table
+    table = read_list(
+        "outlook", file("Rok;Szczyt [GW];Energia [TWh]\n2026;28,4;172,5\nRazem;28,4;172,5\n")
+    ).table
     assert table.to_numpy().tolist() == [[2026, 28_400, 172_500]]
 
 
