@@ -36,7 +36,7 @@ def choose_load_column(table: Table, taken: list[Column], *, forecast: bool) -> 
         lambda each: each.says(headings.ACTUAL),
         lambda each: bool(units_in(each.heading)) and not each.says(headings.LOAD),
         lambda each: each.says(headings.QUANTITY) and not each.says(headings.LOAD),
-        lambda each: each.filled.any() and not has_named,
+        lambda each: bool(each.sample) and not has_named,
     )
     for prefer in preferences:
         pool = list(filter(prefer, pool)) or pool
