@@ -7,12 +7,13 @@ import httpx
 from prefect import tags
 from prefect.exceptions import Abort
 
+from deployments.connection import explain
 from deployments.registry import FLOWS
 from flows.listening import listening
 from slfcore import plans
 from slfcore.errors import SlfError
 from slfcore.operations.issuing import Outcome
-from slfcore.settings import Settings
+from slfcore.settings import Settings, find_home
 from tasks.catch_up import FLOW_OF_SCHEDULE
 
 
@@ -42,9 +43,8 @@ def run_now(
         with tags(settings.deployment_name), listening(hear):
             state = FLOWS[flow](**parameters, return_state=True)
     except (httpx.HTTPError, Abort) as error:
-        raise SlfError(
-            f"The Prefect server was lost ({error}). Run it again: what was stored stays."
-        ) from None
+        problem = f"The Prefect server was lost: {type(error).__name__}."
+        raise SlfError(f"{explain(find_home(), problem)} Run it again: what was stored stays.") from None
     if not state.is_completed() and not any(each.error for each in outcomes):
         raise SlfError(f"The {flow} run ended as {state.name}: {state.message}")
     return outcomes

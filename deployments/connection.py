@@ -3,10 +3,11 @@
 import json
 import os
 import secrets
+import shutil
 import socket
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -17,6 +18,7 @@ from slfcore.errors import SlfError
 
 ADDRESS_FILE = "server.json"
 _START_PATIENCE_S = 600
+_LEAST_FREE_BYTES = 5_000_000
 
 
 def announce(home: Path, api_url: str) -> None:
@@ -72,6 +74,14 @@ def public_address(url: str) -> str:
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
 
+def explain(home: Path, problem: str) -> str:
+    """Return a fault of the server, naming a full disk if there is one, which Prefect never does."""
+    with suppress(OSError):
+        if shutil.disk_usage(home).free < _LEAST_FREE_BYTES:
+            return f"The disk that holds {home} is full. Free some space. ({problem})"
+    return problem
+
+
 def check_outside_server(api_url: str) -> None:
     if problem := server_problem(api_url, timeout_s=30):
         raise SlfError(
@@ -118,7 +128,7 @@ def _brief_server(home: Path, module: str) -> Iterator[None]:
     try:
         import_module(module)
         if problem := server_problem(api_url, _START_PATIENCE_S):
-            raise SlfError(f"The embedded Prefect server {problem}. The reason is in {log_path}.")
+            raise SlfError(explain(home, f"The embedded Prefect server {problem}. See {log_path}."))
         yield
     finally:
         _flush_to_server()

@@ -30,7 +30,7 @@ _ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CRASHED)
 
 
 class CatchUp:
-    """One look at the catalog and at Prefect's runs. Its methods yield what they did, for the log."""
+    """One look at the catalog and at Prefect's runs. What its methods yield is for the log."""
 
     def __init__(self, client: SyncPrefectClient, home: Home, now: datetime) -> None:
         self._client, self._home, self._now = client, home, now
@@ -39,6 +39,7 @@ class CatchUp:
             str(each.entrypoint).rpartition(".")[2]: each
             for each in client.read_deployments(deployment_filter=own)
         }
+        self.deployment_ids = {each.id for each in self._deployments.values()}
 
     def everything(self) -> Iterator[str]:
         yield from self.end_dead_runs()
@@ -47,12 +48,11 @@ class CatchUp:
         yield from self.resume_backfills()
         yield from self.start_missing_plans()
 
-    def end_orphans(self) -> Iterator[str]:
+    def end_orphans(self) -> None:
         """End the deployments' runs that are under way. Only for a runner that has started none yet."""
         for flow in self._deployments:
             for run in self._runs(flow, UNDER_WAY):
                 mark_crashed(self._client, run, "Its runner was killed.")
-                yield f"{run.name} has crashed: its runner was killed."
 
     def end_dead_runs(self) -> Iterator[str]:
         """End the runs whose process is gone, and those that waited through an outage."""

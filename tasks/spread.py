@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, cast
 
 from prefect import get_run_logger
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
@@ -60,4 +60,4 @@ def _enter_dask(
         return None
     get_run_logger().info("Spreading %d tasks on the Dask cluster.", len(jobs))
     stack.enter_context(annotate(priority=int(urgent)))
-    return runner
+    return cast(TaskRunner[Any], runner)
