@@ -15,6 +15,7 @@ from slfcore.models.base import Prediction
 from slfcore.models.outlook import planned_years
 
 _LEAST_DAYS = 330
+_HALF_LIFE_DAYS = 1500
 _SHIFTS_DAYS = (-7, 0, 7)  # a cold spell could as well have come a week earlier or later
 _TREND_YEARS = 6
 _TREND_DAMPING = 0.5
@@ -48,7 +49,7 @@ def _replays_mw(history: History, load_mw: Floats, days: range) -> Floats:
     target, asked = scale.of(load_mw), np.arange(days.start, days.stop)
     terms = calendar_terms(history.calendar, end - past, days.stop, end)
     usual = np.nanmean(target, axis=0)
-    weight = 0.5 ** (np.arange(past)[::-1] / 1500)
+    weight = 0.5 ** (np.arange(past)[::-1] / _HALF_LIFE_DAYS)
     coefficients = regress(
         [Term(term.prior, term.values[:, :past]) for term in terms], target - usual, weight
     )
@@ -91,7 +92,7 @@ def _monthly_figures(load_mw: Floats, days: Days) -> Floats:
     """Return [replay, month, (peak, minimum, working-day peak)] of one year."""
     starts = np.flatnonzero(days.day_of_month == 1)
     peak_mw, minimum_mw = load_mw.max(axis=2), load_mw.min(axis=2)
-    working = days.working + 1e-9
+    working = days.working + 1e-9  # a month may have no working day
     workday_mw = np.add.reduceat(peak_mw * working, starts, axis=1) / np.add.reduceat(working, starts)
     extremes_mw = (
         np.maximum.reduceat(peak_mw, starts, axis=1),

@@ -18,22 +18,25 @@ MEMORY_DAYS = 56
 _MOST_ROWS_AHEAD = 42
 _UNTYPICAL_WEIGHT = 0.3
 _HALF_LIFE_DAYS = 700
+_HALF_MONTH_DAYS = 15  # a fit serves the month after it
 _RIDGE_DAYS = 60.0
 _NEIGHBOUR_WEIGHT = 0.6
 # A fit's own residuals lack the errors that it will make later. These are the variances, as shares
 # of the residuals', of such an error in the whole level, in one hour, and in one hour of one weekday.
 _UNSEEN_ERRORS = np.array([1.0, 0.4, 0.04])
 
-# The signs are: blocks of the newest row and the mean of each fading row, common to all hours; the
-# hour's own value in each fading row; and its value on each weekday, of which a target uses one.
+# Signs common to all hours: blocks of the newest row, the mean of each fading row, and what is usual
+# at the newest hour. Then the hour's own: in each fading row, and on each weekday (a target uses one).
 _BLOCKS = np.eye(7).repeat([6, 6, 5, 3, 2, 1, 1], axis=0)
 _AGE = np.arange(MEMORY_DAYS)[::-1]
+# Means over the rows before: the newest alone (older ones fill its gaps), and three that fade.
 _FADING = (
     np.exp(-_AGE / np.array([[0.01], [1.5], [6], [25]])) + np.array([[0.02], [0], [0], [0]]) * 0.85**_AGE
 )
 _WEEKLY = ((_AGE + np.arange(1, 8)[:, None]) % 7 == 0) * np.exp(-_AGE / 20) + 0.01 * _FADING[-1]
 _KERNELS = np.concatenate([_FADING, _WEEKLY])
-_FIRST_OWN = _BLOCKS.shape[1] + len(_FADING)
+_USUAL = [1, 2, 3, -1]  # the kernels that tell what is usual: those that fade, and the newest weekday's
+_FIRST_OWN = _BLOCKS.shape[1] + len(_FADING) + len(_USUAL)
 _FIRST_WEEKLY = _FIRST_OWN + len(_FADING)
 _SIGNS = _FIRST_WEEKLY + 7
 
@@ -52,7 +55,7 @@ def coming_residuals(fit: Fit, rows: Floats, untypical: Bools, cut_hour: int, ro
     past = _Past(str(fit["digest"]), fit["residuals"], fit["untypical"])
     weights = _learn(past, cut_hour, min(max(rows_ahead, 3), _MOST_ROWS_AHEAD))
     coming = np.einsum("rhs,hs->rh", weights, _signs(rows, untypical)[:, :, 0])
-    row = np.arange(rows_ahead)
+    row = np.arange(rows_ahead)  # beyond the learnt rows, their last week repeats
     return np.asarray(coming[np.minimum(row, _MOST_ROWS_AHEAD - 7 + row % 7)])
 
 
@@ -65,8 +68,12 @@ def _signs(rows: Floats, untypical: Bools) -> Floats:
     means = sums[..., :24] / (sums[..., 24:] + 0.01)
     newest = np.where(known[MEMORY_DAYS - 1 :], rows[MEMORY_DAYS - 1 :], means[:, 0])
     signs = np.empty((24, _SIGNS, len(means)))
-    signs[:, : _BLOCKS.shape[1]] = (newest @ _BLOCKS / _BLOCKS.sum(axis=0)).T
-    signs[:, _BLOCKS.shape[1] : _FIRST_OWN] = means[:, : len(_FADING)].mean(axis=2).T
+    common = (
+        newest @ _BLOCKS / _BLOCKS.sum(axis=0),
+        means[:, : len(_FADING)].mean(axis=2),
+        means[:, _USUAL, -1],
+    )
+    signs[:, :_FIRST_OWN] = np.concatenate(common, axis=1).T
     signs[:, _FIRST_OWN:] = means.T
     return signs
 
@@ -79,9 +86,10 @@ def _learn(past: _Past, cut_hour: int, rows_ahead: int) -> Floats:
     untypical = np.pad(past.untypical.repeat(24), padding).reshape(-1, 24)
     signs = _signs(rows[:-rows_ahead], untypical[:-rows_ahead])
     targets = sliding_window_view(rows[MEMORY_DAYS:], signs.shape[2], axis=0).transpose(1, 0, 2)
-    weight = relevance(np.arange(signs.shape[2])[::-1] + 15, _HALF_LIFE_DAYS)
+    weight = relevance(np.arange(signs.shape[2])[::-1] + _HALF_MONTH_DAYS, _HALF_LIFE_DAYS)
     weight *= np.isfinite(targets[:, [0, -1]]).all(axis=(0, 1))
     table = np.concatenate([signs, np.where(np.isnan(targets), 0, targets)], axis=1)
+    # Wild days are weighted down, or they alone would set the weights.
     size = np.sqrt(np.mean(table[:, [_FIRST_OWN, _SIGNS]] ** 2, axis=(0, 1))) + 1e-9
     weight *= np.minimum(1, 1.5 * np.median(size[size > 1e-9] if size.max() > 1e-9 else size) / size)
     table *= np.sqrt(weight)

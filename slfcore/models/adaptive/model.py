@@ -4,10 +4,9 @@ import numpy as np
 
 from slfcore.arrays import Floats
 from slfcore.history import History, Origin
-from slfcore.history.resolution import coarsen, refine
-from slfcore.models.adaptive import quarters
+from slfcore.history.resolution import coarsen
 from slfcore.models.adaptive.annual import predict_months
-from slfcore.models.adaptive.correction import MEMORY_DAYS, coming_residuals
+from slfcore.models.adaptive.curve import corrected_curve
 from slfcore.models.adaptive.scale import Scale
 from slfcore.models.adaptive.structure import explained_parts, fit_structure, serves
 from slfcore.models.base import Fit, Model, Prediction, Refit
@@ -40,7 +39,7 @@ class Adaptive(Model):
         if schedule == "annual":
             return predict_months(history, days)
         fit = _serving(fit, history, days)
-        return Prediction(Scale(*fit["scale"]).to_mw(_corrected_curve(fit, history, days)))
+        return Prediction(Scale(*fit["scale"]).to_mw(corrected_curve(fit, history, days)))
 
     def contributions(self, fit: Fit, history: History, days: range) -> dict[str, Floats]:
         """Return the daily-mean MW by which calendar, temperature, sun and level move each day's load.
@@ -54,10 +53,11 @@ class Adaptive(Model):
         first = int(reference.min())
         parts = explained_parts(fit, history, first, days.stop)
         changes = {name: part[asked - first] - part[reference - first] for name, part in parts.items()}
-        forecast = coarsen(_corrected_curve(fit, history, days))
+        forecast = coarsen(corrected_curve(fit, history, days))
         before = scale.of(coarsen(history.load_on(first, days.stop))[reference - first])
         before = np.where(np.isnan(before), forecast - sum(changes.values()), before)
         changes["level"] += forecast - before - sum(changes.values())
+        # One rate from the scale to MW for each hour, so that the parts add up.
         step = np.where(np.abs(forecast - before) < 1e-6, 1e-6, forecast - before)
         slope_mw = (scale.to_mw(before + step) - scale.to_mw(before)) / step
         return {name: np.mean(slope_mw * change, axis=1) for name, change in changes.items()}
@@ -75,36 +75,3 @@ def _serving(fit: Fit, history: History, days: range) -> Fit:
 def _lacks_forecast(fit: Fit, history: History, days: range) -> bool:
     origins = (history.weather.origin(name, np.array([days.start]))[0] for name in fit["variables"].tolist())
     return len(fit["variables"]) > 0 and all(origin == Origin.NORMAL for origin in origins)
-
-
-def _corrected_curve(fit: Fit, history: History, days: range) -> Floats:
-    """Return [day, slot] on the fit's scale: the explained load and the residual that is expected."""
-    minutes, per_hour, end = history.minutes, 60 // history.minutes, int(fit["end_day"])
-    first = history.end_day - MEMORY_DAYS
-    explained = sum(explained_parts(fit, history, end, days.stop).values())
-    curve = refine(np.vstack([fit["explained"], explained])[history.end_day - end :], minutes)
-    load_mw, calendar = history.load_on(first, days.stop), history.calendar.days(first, days.stop)
-    scale = Scale(*fit["scale"])
-    scaled = scale.of(load_mw)
-    if per_hour > 1:
-        departure = scaled - scale.of(refine(coarsen(load_mw), minutes))
-        measured = quarters.finely_measured(departure)
-        curve += quarters.within_hour_shape(departure, measured, calendar)
-
-    # Hours are counted back from the newest slot, wherever on the clock that ends.
-    cut = len(history.load_mw) + (history.first_day - first) * history.slots_per_day
-    memory = slice(cut - MEMORY_DAYS * history.slots_per_day, cut)
-    residuals = (scaled - curve).ravel()[memory]
-    by_hour = coarsen(residuals.reshape(MEMORY_DAYS, -1))
-    untypical = calendar.untypical.repeat(history.slots_per_day)[memory][::per_hour].reshape(-1, 24)
-    left = curve.size - cut
-    hours = coming_residuals(fit, by_hour, untypical, cut // per_hour % 24, left // history.slots_per_day + 1)
-    coming = refine(np.vstack([by_hour[-1], hours]), minutes)[1:].ravel()
-    if per_hour > 1 and days.start <= history.end_day:
-        measured[MEMORY_DAYS] |= measured[MEMORY_DAYS - 1]  # the newest day may have no whole hour yet
-        news = quarters.news_of_newest_slots(
-            residuals, measured.repeat(history.slots_per_day)[memory], per_hour
-        )
-        coming[: len(news)] += news
-    curve += np.r_[np.zeros(cut), coming[:left]].reshape(curve.shape)
-    return curve[days.start - first :]

@@ -7,7 +7,7 @@ import numpy as np
 from slfcore.arrays import Floats, Ints
 from slfcore.models.adaptive.seasons import Columns
 
-_CARRY_OVER = 0.65  # of one day's error into the next day's
+_CARRY_OVER = 0.55  # of one day's error into the next day's
 _OUTLYING = 2.0  # times the median day's error
 _PRIOR_CONFIDENCE = 40.0  # in coefficients: how much evidence moves a term's prior halfway
 
@@ -41,9 +41,10 @@ class _Equations:
 def regress(terms: list[Term], target: Floats, weight: Floats) -> list[Floats]:
     """Return each term's coefficients [column, hour] for a target [day, hour] with gaps.
 
-    Errors carry over from day to day, so the rows are whitened (Prais and Winsten, 1954). A second
-    pass weights outlying days down (Huber, 1964) and sets each prior by its evidence (MacKay, 1992).
+    Errors carry over from day to day, so the rows are whitened (Prais-Winsten). A second pass gives
+    outlying days Huber's weights, and moves each prior towards its evidence (empirical Bayes).
     """
+    # The shared columns come first, as `_solve` has them.
     order = sorted(range(len(terms)), key=lambda index: terms[index].values.ndim)
     term_of_column = np.repeat(order, [len(terms[index].values) for index in order])
     days = np.flatnonzero(np.isfinite(target).all(axis=1) & (weight > 0))
@@ -100,13 +101,13 @@ def _rough_noise(target: Floats) -> float:
     change = np.diff(target[-730:], axis=0)
     surprise = np.abs(change[7:] - change[:-7])
     surprise = surprise[np.isfinite(surprise)]
-    return max(float(np.median(surprise)) * 0.5 if len(surprise) else 0.02, 1e-3)
+    return max(float(np.median(surprise)) * 0.6 if len(surprise) else 0.02, 1e-3)
 
 
 def _solve(equations: _Equations, penalty: Floats) -> tuple[Floats, Floats]:
     """Return the coefficients [column, hour], and how far the data decide each column (0 to 1)."""
     count = len(equations.shared)
-    root = _invert_lower(np.linalg.cholesky(equations.shared + np.diag(penalty[:count])))
+    root = _invert_lower(np.asarray(np.linalg.cholesky(equations.shared + np.diag(penalty[:count]))))
     projected = (root @ equations.mixed.reshape(count, -1)).reshape(equations.mixed.shape)
     # The Schur complement: each hour's own columns, with the shared ones regressed out.
     left = equations.own - projected.transpose(1, 2, 0) @ projected.transpose(1, 0, 2)

@@ -43,7 +43,11 @@ def training_load_mw(history: History) -> Floats:
 
 
 def fit_structure(history: History, days: range, *, weather: bool = True) -> Fit:
-    """Return the regression's fit, weighted for the season of ``days``."""
+    """Return the regression's fit, weighted for the season of ``days``.
+
+    Level, calendar and the sun's height are tabulated for the days around it, so a forecast need
+    only add the weather. The residuals are kept for the correction to learn from.
+    """
     load_mw = training_load_mw(history)
     past, end = len(load_mw), history.end_day
     first, stop = end - past, days.stop + _SPARE_DAYS
