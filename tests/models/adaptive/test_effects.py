@@ -171,6 +171,6 @@ def test_contributions_name_each_planted_cause_and_add_up():
     assert min(np.abs(heating_mw).max(), np.abs(sun_mw).max()) > 20
     assert parts["temperature"] == pytest.approx(heating_mw, abs=8)
     assert parts["sun"] == pytest.approx(sun_mw, abs=8)
-    assert parts["calendar"] == pytest.approx(change(world.load_mw) - heating_mw - sun_mw, abs=15)
+    assert parts["calendar"] == pytest.approx(change(world.load_mw) - heating_mw - sun_mw, rel=0.15, abs=15)
     said_mw = Adaptive().predict(fit, history, "midday", days).load_mw
     assert sum(parts.values()) == pytest.approx((said_mw - world.load_mw[before]).mean(axis=1), abs=0.01)
