@@ -1,6 +1,8 @@
 """The entry point. A command's module is imported only when it runs, so that `slf --help` is quick."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 from importlib import import_module
@@ -67,4 +69,7 @@ def cli() -> None:
 def main() -> None:
     # The matrices are small: more threads only spin, and take the cores from other runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the libraries' objects for garbage, on import and at exit, is a fifth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     cli(prog_name="slf")
