@@ -20,7 +20,7 @@ def finely_measured(departure: Floats) -> Bools:
 
 
 def within_hour_shape(departure: Floats, measured: Bools, days: Days) -> Floats:
-    """Return [day, slot]: how the like days around each one departed from a smooth curve through their hours."""
+    """Return [day, slot]: how like days around each one departed from a smooth curve through their hours."""
     departure = departure[measured]
     kind = np.where(days.holiday, 7, np.where(days.working, -1, days.weekday))
     apart = np.abs(days.number[:, None] - days.number[measured])
