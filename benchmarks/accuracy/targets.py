@@ -32,10 +32,13 @@ _COVERAGE_TARGETS_PCT = {80: (77, 83), 90: (87, 93)}
 def targets(found: dict) -> str:
     daily, members, long_term = [], [], []
     for label, trial, plan, rival, most in _MIDDAY_TARGETS:
-        ours, *of_members = (row_of(found[trial], model, plan)["mape_pct"] for model in BLENDED)
+        ours = row_of(found[trial], "blend", plan)["mape_pct"]
         rival_text = f"{rival.split()[0]} {row_of(found[trial], rival, plan)['mape_pct']:.2f}"
         daily.append((label, rival_text, ours, most, verdict(ours, most)))
-        members.append((label, *of_members, verdict(ours, round(min(of_members), 2))))
+        members.append(_beside_members(label, found[trial], plan))
+    members += [
+        _beside_members(f"recent, {plan.upper()}", found["recent"], plan) for plan in ("idcp", "tcdb")
+    ]
     for label, minutes, most in _CDCP_TARGETS:
         by_lead = found["cdcp"]
         ours = pooled_mape_pct(
@@ -43,9 +46,9 @@ def targets(found: dict) -> str:
         )
         rival_text = f"last value {last_value_mape_pct(minutes // 15):.2f}"
         daily.append((f"quarter-hour, CDCP, {label}", rival_text, ours, most, verdict(ours, most)))
-    ours, *of_members = (row_of(found["cdcp members"], model)["mape_pct"] for model in BLENDED)
-    label = "quarter-hour, whole CDCP, four issues a day"
-    members.append((label, *of_members, verdict(ours, round(min(of_members), 2))))
+    members.append(
+        _beside_members("quarter-hour, whole CDCP, four issues a day", found["cdcp members"], "cdcp")
+    )
     for plan, trial, paper_model, wanted in [
         ("classic, monthly", found["monthly"], "slc-rbf", _MONTHLY_TARGETS),
         ("annual, ex post", found["annual"]["actual"], "hybrid", _ANNUAL_TARGETS),
@@ -62,13 +65,18 @@ def targets(found: dict) -> str:
             "otherwise. CDCP is issued every quarter-hour; its hour ahead is the interval that ends then.",
             table(("", "Rival", "`blend`", "Target", ""), daily),
             "`blend` should be no worse than its best member:",
-            table(("", *(f"`{each}`" for each in BLENDED[1:]), "`blend` no worse"), members),
+            table(("", *(f"`{each}`" for each in BLENDED), ""), members),
             "`adaptive` is the challenger of the monthly and annual plans. The monthly ones use "
             "**simulated** weather forecasts as far as they reach. The annual ones were issued from 2017 "
             "to 2021 with the true outlook.",
             table(("", "Published", "`adaptive`", "Target", ""), long_term),
         ]
     )
+
+
+def _beside_members(label: str, trial, plan: str) -> tuple:
+    ours, *of_members = (row_of(trial, model, plan)["mape_pct"] for model in BLENDED)
+    return label, ours, *of_members, verdict(ours, round(min(of_members), 2))
 
 
 def bands(found: dict) -> str:
