@@ -5,8 +5,9 @@ from collections.abc import Callable
 from prefect.runtime import flow_run
 
 from slfcore import timeline
-from slfcore.errors import SlfError
+from slfcore.days import Calendar
 from slfcore.home import Home
+from slfcore.plans import Timetable
 from tasks.areas import chosen_areas, name_areas
 
 
@@ -15,21 +16,22 @@ def plan_run_name(schedule: str) -> Callable[[], str]:
         given = flow_run.parameters
         plan = given.get("plan", schedule)
         try:
-            return f"{plan} {_time_and_areas(schedule, given.get('issue_time'), given.get('areas'))}"
-        except (SlfError, OSError):  # the run meets the same fault, and reports it
+            with Home.open() as home:
+                wanted = set(chosen_areas(home, given.get("areas")))
+                areas = [area for area in home.store.areas() if area.name in wanted]
+                timetables = {home.settings.for_area(area.name).timetable(area.timezone) for area in areas}
+            today = timeline.day_number(flow_run.scheduled_start_time.date())
+            # Prefect asks for the name before it waits for the tick: time to load the slow holidays.
+            Calendar(areas[0]).days(today, today + 1)
+            served = f" for {name_areas(given['areas'])}" if given.get("areas") else ""
+            return f"{plan} {_time(schedule, given.get('issue_time'), timetables)}{served}"
+        except Exception:  # the run meets the same fault, and can retry or report it
             return str(plan)
 
     return name
 
 
-def _time_and_areas(schedule: str, issue_time: str | None, names: list[str] | None) -> str:
-    with Home.open() as home:
-        wanted = set(chosen_areas(home, names))
-        timetables = {
-            home.settings.for_area(area.name).timetable(area.timezone)
-            for area in home.store.areas()
-            if area.name in wanted
-        }
+def _time(schedule: str, issue_time: str | None, timetables: set[Timetable]) -> str:
     start = timeline.utc(flow_run.scheduled_start_time)
     moment, timezone = max(
         (
@@ -40,4 +42,4 @@ def _time_and_areas(schedule: str, issue_time: str | None, names: list[str] | No
     )
     if schedule == "cdcp" and len({each.timezone for each in timetables}) > 1:
         timezone = "UTC"
-    return timeline.local_text(moment, timezone) + (f" for {name_areas(names)}" if names else "")
+    return timeline.local_text(moment, timezone)
