@@ -2,8 +2,10 @@
 
 The year has both clock changes, outages, and a feed that falls behind and catches up in pieces. Each
 run reads the store afresh, as a flow's process does. To save time `fuzzy` is published with no
-challengers, and catch-up and alerts are looked at every third hour and after an outage. It takes about an
-hour at 15 minutes and a third of that at 60. Compare the weeks' times only on a machine that stays quiet.
+challengers, no summary or report is drawn, and catch-up and alerts are looked at every third hour and
+after an outage. The weather is daily; hourly forecasts add to each run's reading as they pile up.
+It takes about an hour at 15 minutes and a third of that at 60. Compare the weeks' times only on a machine
+that stays quiet.
 
     python -m benchmarks.year_replay [--days 365] [--minutes 15|60] [--home DIR]
 """
@@ -115,11 +117,16 @@ class Replay:
         self.load_until, self.weather_until = load_until, now
 
     def issue(self, areas: list[str], schedule: str, moment: pd.Timestamp, now: pd.Timestamp) -> None:
-        began = time.process_time()
-        outcomes = issuing.issue_areas(self.home, areas, schedule, moment, scheduled=True, clock=lambda: now)
-        if outcomes:
+        """Do for each area what a flow's task does, and note a failure as its flow would."""
+        for area in areas:
+            began = time.process_time()
+            try:
+                with Home.open(self.home.path, self.home.settings) as own:
+                    issuing.issue_plans(own, area, schedule, [moment], scheduled=True, clock=lambda: now)
+            except Exception as error:
+                issuing.fail_area(self.home, area, schedule, moment, error, scheduled=True, now=now)
+                self.errors.append(f"{schedule} at {moment}: {error!r}")
             self.seconds[schedule].append((now, time.process_time() - began))
-        self.errors += [f"{each.plan} at {moment}: {each.error}" for each in outcomes if each.error]
 
     def keep_up(self, now: pd.Timestamp) -> None:
         began = time.process_time()

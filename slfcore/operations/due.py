@@ -1,6 +1,5 @@
 """What is due against what is done: the list that decides what runs, at a tick and after an outage."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -126,8 +125,7 @@ def not_done(home: Home, areas: list[Served], newest_runs: list[Run], now: datet
         ]
         if dues:
             first = min(due.issued_at_utc for due in dues)
-            runs = (run for plan in names for run in home.store.runs(None, plan, first))
-            stored = {(run.area, run.plan, run.issued_at_utc) for run in runs} - unpublished
+            stored = home.store.issue_times(names, first) - unpublished
             undone += [
                 due
                 for due in dues
@@ -161,10 +159,8 @@ def _record_skipped(home: Home, areas: list[Served], now: datetime) -> None:
         if "cdcp" in area.settings.schedules
     }
     if first := min((times[0] for times in passed.values() if times), default=None):
-        stored = defaultdict(set)
-        for run in home.store.runs(None, "cdcp", first):
-            stored[run.area].add(run.issued_at_utc)
+        stored = home.store.issue_times(["cdcp"], first)
         for area, times in passed.items():
-            if skipped := [moment for moment in times[:-1] if moment not in stored[area]]:
+            if skipped := [moment for moment in times[:-1] if (area, "cdcp", moment) not in stored]:
                 home.store.mark_skipped(area, "cdcp", skipped)
     home.store.set_state(_SKIPPED_UNTIL, timeline.utc_text(quarter))

@@ -1,7 +1,9 @@
 """Explains plans as they were issued."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 
 import numpy as np
 
@@ -11,8 +13,7 @@ from slfcore.forecast.explanation import Explanation
 from slfcore.forecast.forecaster import Forecaster
 from slfcore.home import Home
 from slfcore.settings import Settings
-from slfcore.settings.forecasting import ForecastingSettings
-from slfcore.store import Run
+from slfcore.store import Run, Store
 
 _SAME_MW = 0.1
 
@@ -31,30 +32,37 @@ def explain_plans(home: Home, area: str, name: str, issued_at: datetime | None) 
         issued_at = max(newest)
     if issued_at > datetime.now(UTC):
         raise InputError(f"{timeline.local_text(issued_at, store.area(area).timezone)} is in the future.")
-    explanations = []
-    for plan in names:
-        if runs := store.runs(area, plan, issued_at, issued_at + timedelta(minutes=1)):
-            explanations.append(explain_run(home, runs[0]))
-            continue
-        forecaster = Forecaster(
-            store.read_inputs(area), home.settings.for_area(area), cache=store.fit_cache(area)
-        )
-        forecaster.timetable(issued_at).check(plan, issued_at)
-        explanation = forecaster.explain(plan, issued_at)
-        explanations.append(_noting(explanation, "This plan is not stored: it is what a run would issue."))
+    end = issued_at + timedelta(minutes=1)
+    runs = [run for plan in names for run in store.runs(area, plan, issued_at, end)]
+    by_plan = {run.plan: each for run, each in zip(runs, explain_runs(home, runs), strict=True)}
+    if unstored := [plan for plan in names if plan not in by_plan]:
+        settings = home.settings.for_area(area)
+        forecaster = Forecaster(store.read_inputs(area), settings, cache=store.fit_cache(area))
+        forecaster.timetable(issued_at).check(name, issued_at)
+        note = "This plan is not stored: it is what a run would issue."
+        by_plan |= {plan: _noting(forecaster.explain(plan, issued_at), note) for plan in unstored}
+    return [by_plan[plan] for plan in names]
+
+
+def explain_runs(home: Home, runs: Sequence[Run]) -> list[Explanation]:
+    """Make stored plans again from the data and the settings that their runs had, and explain them."""
+    store, explanations = home.store, []
+    # The three plans of a midday run share their inputs, their fits and their models' answers.
+    for (area, newest_ingest, recorded), alike in groupby(
+        runs, lambda run: (run.area, run.newest_ingest, store.run_settings(run))
+    ):
+        settings = Settings(**{key: value for key, value in recorded.items() if key in Settings.model_fields})
+        inputs = store.read_inputs(area, up_to_ingest=newest_ingest, source_rank=settings.source_rank)
+        forecaster = Forecaster(inputs, settings, cache=store.fit_cache(area))
+        explanations += [_explain_stored(store, forecaster, run) for run in alike]
     return explanations
 
 
 def explain_run(home: Home, run: Run) -> Explanation:
-    """Make a stored plan again from the data and the settings that its run had, and explain it."""
-    store = home.store
-    recorded = {
-        key: value
-        for key, value in store.run_settings(run).items()
-        if key in ForecastingSettings.model_fields
-    }
-    inputs = store.read_inputs(run.area, up_to_ingest=run.newest_ingest)
-    forecaster = Forecaster(inputs, Settings(**recorded), cache=store.fit_cache(run.area))
+    return explain_runs(home, [run])[0]
+
+
+def _explain_stored(store: Store, forecaster: Forecaster, run: Run) -> Explanation:
     explanation = forecaster.explain(run.plan, run.issued_at_utc, model=run.model)
     (stored,) = store.read_forecasts(
         run.area, run.plan, run.issued_at_utc, run.issued_at_utc + timedelta(minutes=1)

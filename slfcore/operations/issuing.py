@@ -1,22 +1,17 @@
 """Issues plans: forecasts them, stores them and publishes them."""
 
-import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property
 
 import pandas as pd
 
 from slfcore import plans, timeline
-from slfcore.errors import InputError, NotEnoughDataError, SlfError
-from slfcore.forecast.forecaster import Forecaster
 from slfcore.home import Home
-from slfcore.inputs import AreaInputs
 from slfcore.operations import outbox
+from slfcore.operations.area_plan import AreaPlan
 from slfcore.operations.failures import error_text, forget_failures, record_failure
-from slfcore.operations.timetables import note_resolution
 from slfcore.results import IssuedPlan
 from slfcore.store import Run
 
@@ -27,8 +22,6 @@ _EARLY_START = timedelta(minutes=1)
 _SHARE_OF_TIME_FOR_MODELS = 0.8
 _HOPELESS_SHARE_OF_DEADLINE = 0.1
 _TIMES_PER_TRANSACTION = 48
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -68,52 +61,29 @@ def issue_plans(
     where even the baseline lacks history. Times are taken in ascending order, so both come before
     anything is stored.
     """
-    issuer = _Issuer(home, area, plan, scheduled, clock)
+    subject = AreaPlan(home, area, plan)
     times = sorted({timeline.utc(moment) for moment in issue_times})
     if not times:
         return []
-    issuer.refuse_future(times[-1])
-    stored = set() if force else issuer.stored_between(times[0], times[-1])
-    wanted = {moment: [each for each in issuer.plans if (each, moment) not in stored] for moment in times}
-    to_issue = issuer.on_timetable([moment for moment in times if wanted[moment]])
+    subject.refuse_future(times[-1], clock() + _EARLY_START * scheduled)
+    stored = set() if force else subject.stored_between(times[0], times[-1])
+    wanted = {moment: [each for each in subject.plans if (each, moment) not in stored] for moment in times}
+    to_issue = subject.on_timetable([moment for moment in times if wanted[moment]], scheduled=scheduled)
     outcomes = [
-        Outcome(area, each, moment) for moment in times for each in issuer.plans if (each, moment) in stored
+        Outcome(area, each, moment) for moment in times for each in subject.plans if (each, moment) in stored
     ]
-    for each in issuer.plans:
+    for each in subject.plans:
         if again := [outcome.issued_at_utc for outcome in outcomes if outcome.plan == each]:
             outbox.publish(home, area, each, again, clock())
     if to_issue:
-        issuer.refuse_short_history(to_issue[0])
+        subject.refuse_short_history(to_issue[0])
     # A scheduled plan has a deadline, so it doesn't wait for others to share a transaction.
     step = 1 if scheduled else _TIMES_PER_TRANSACTION
+    issuer = _Issuer(home, subject, scheduled, clock)
     for first in range(0, len(to_issue), step):
         outcomes += issuer.issue({moment: wanted[moment] for moment in to_issue[first : first + step]}, force)
     forget_failures(home, area, plans.schedule_of(plan), times)
     return sorted(outcomes, key=lambda outcome: (outcome.issued_at_utc, plans.PLANS.index(outcome.plan)))
-
-
-def issue_areas(
-    home: Home,
-    areas: Sequence[str],
-    plan: str,
-    issued_at: datetime,
-    *,
-    scheduled: bool,
-    force: bool = False,
-    clock: Clock = wall_clock,
-) -> list[Outcome]:
-    """Issue a plan in many areas. An area's failure becomes its outcomes' ``error``, and stops no other."""
-    outcomes = []
-    for area in areas:
-        try:
-            outcomes += issue_plans(
-                home, area, plan, [issued_at], scheduled=scheduled, force=force, clock=clock
-            )
-        except Exception as error:
-            if not isinstance(error, SlfError | OSError):
-                _log.exception("%s failed in %s", plan, area)
-            outcomes += fail_area(home, area, plan, issued_at, error, scheduled=scheduled, now=clock())
-    return outcomes
 
 
 def fail_area(
@@ -130,100 +100,42 @@ def fail_area(
 
 def check_issuable(home: Home, area: str, plan: str, issued_at: datetime, now: datetime) -> None:
     """Raise what a manual `issue_plans` would for its time or its history, and store nothing."""
-    issuer, moment = _Issuer(home, area, plan, False, lambda: now), timeline.utc(issued_at)
-    issuer.refuse_future(moment)
-    if issuer.stored_between(moment, moment):
+    subject, moment = AreaPlan(home, area, plan), timeline.utc(issued_at)
+    subject.refuse_future(moment, now)
+    if subject.stored_between(moment, moment):
         return
-    issuer.on_timetable([moment])
-    issuer.refuse_short_history(moment)
+    subject.on_timetable([moment], scheduled=False)
+    subject.refuse_short_history(moment)
 
 
 def newest_issue_time(home: Home, area: str, plan: str, now: datetime) -> pd.Timestamp:
     """Return the newest issue time that has passed."""
-    return _Issuer(home, area, plan, False, lambda: now).timetable(now).newest(plan, now)
+    return AreaPlan(home, area, plan).timetable(now).newest(plan, now)
 
 
 def past_issue_times(
     home: Home, area: str, plan: str, first: date, last: date, now: datetime
 ) -> list[pd.Timestamp]:
     """Return the issue times that have passed on the local days from ``first`` to ``last``."""
-    issuer = _Issuer(home, area, plan, False, lambda: now)
-    timezone = issuer.timezone
+    subject = AreaPlan(home, area, plan)
+    timezone = subject.timezone
     last = min(last, timeline.local_date(now, timezone))
-    times = issuer.settings.timetable(timezone).on_days(plan, first, last)
-    return [moment for moment in times if moment <= now and issuer.is_issue_time(moment)]
+    times = subject.settings.timetable(timezone).on_days(plan, first, last)
+    return [moment for moment in times if moment <= now and subject.is_issue_time(moment)]
 
 
 class _Issuer:
-    """One area's plans of one schedule, from inputs that are read once and only when needed."""
+    """Forecasts, stores and publishes, and judges each run by its deadline."""
 
-    def __init__(self, home: Home, area: str, plan: str, scheduled: bool, clock: Clock) -> None:
-        self.plans = plans.expand(plan)
-        self.timezone = home.store.area(area).timezone
-        self.settings = home.settings.for_area(area)
-        self._home, self._area, self._plan = home, area, plan
+    def __init__(self, home: Home, subject: AreaPlan, scheduled: bool, clock: Clock) -> None:
+        self._home, self._subject, self._area = home, subject, subject.area
         self._scheduled, self._clock = scheduled, clock
-        self._deadline = timedelta(minutes=self.settings.deadline_minutes_of(plan))
-
-    @cached_property
-    def inputs(self) -> AreaInputs:
-        inputs = self._home.store.read_inputs(self._area)
-        if inputs.load.empty:
-            raise NotEnoughDataError(
-                f"{self._area} has no load yet. Store some with `slf ingest load FILE` or `slf fetch`."
-            )
-        return inputs
-
-    @cached_property
-    def forecaster(self) -> Forecaster:
-        return Forecaster(self.inputs, self.settings, cache=self._home.store.fit_cache(self._area))
-
-    def timetable(self, moment: datetime) -> plans.Timetable:
-        if self._plan == "cdcp":
-            return self.forecaster.timetable(moment)
-        return self.settings.timetable(self.timezone)
-
-    def is_issue_time(self, moment: pd.Timestamp) -> bool:
-        """Say whether a time of the finest timetable is one of the area's own."""
-        midnight = timeline.day_start(timeline.local_date(moment, self.timezone), self.timezone)
-        interval = timedelta(minutes=self.timetable(moment).cdcp_minutes)
-        return self._plan != "cdcp" or not (moment - midnight) % interval
-
-    def refuse_future(self, moment: pd.Timestamp) -> None:
-        now = self._clock()
-        if moment > now + (_EARLY_START if self._scheduled else timedelta(0)):
-            raise InputError(
-                f"{timeline.local_text(moment, self.timezone)} is in the future. "
-                "A plan can be issued once its time has come."
-            )
-
-    def refuse_short_history(self, moment: pd.Timestamp) -> None:
-        plan, forecaster = self.plans[0], self.forecaster
-        try:
-            forecaster.forecast(plan, moment, plans.BASELINES[plan], bands=False)
-        except SlfError:
-            # Another model may manage. If none does, this says what to load and leaves no saved fit.
-            Forecaster(self.inputs, self.settings).issue(plan, moment, challengers=False)
-
-    def stored_between(self, first: pd.Timestamp, last: pd.Timestamp) -> set[tuple[str, pd.Timestamp]]:
-        end = last + timedelta(minutes=1)
-        runs = (run for plan in self.plans for run in self._home.store.runs(self._area, plan, first, end))
-        return {(run.plan, run.issued_at_utc) for run in runs}
-
-    def on_timetable(self, times: list[pd.Timestamp]) -> list[pd.Timestamp]:
-        """Refuse a time off the timetable, but drop a tick that a coarser area has no interval at."""
-        if self._scheduled and self._plan == "cdcp" and times:
-            note_resolution(self._home, self._area, self.timetable(times[-1]).cdcp_minutes)
-            return [moment for moment in times if self.is_issue_time(moment)]
-        for moment in times:
-            if self._plan != "cdcp" or not self.is_issue_time(moment):
-                self.timetable(moment).check(self._plan, moment)
-        return times
+        self._deadline = timedelta(minutes=subject.settings.deadline_minutes_of(subject.name))
 
     def issue(self, wanted: dict[pd.Timestamp, list[str]], force: bool) -> list[Outcome]:
         """Forecast the plans of some issue times, store them, and then publish them."""
         made = [
-            self.forecaster.issue(plan, moment, time_limit_s=self._time_limit_s(moment))
+            self._subject.forecaster.issue(plan, moment, time_limit_s=self._time_limit_s(moment))
             for moment, names in wanted.items()
             for plan in names
         ]
@@ -235,14 +147,14 @@ class _Issuer:
             for run in self._home.store.save_plans(
                 [each for each in made if timings[each.published.issued_at_utc] == timing],
                 timing=timing,
-                newest_ingest=self.inputs.newest_ingest,
-                settings=self.settings.without_secrets(),
+                newest_ingest=self._subject.inputs.newest_ingest,
+                settings=self._subject.settings.recorded(),
                 stored_at=now,
                 force=force,
             )
         }
         keys = [(each.published.plan, each.published.issued_at_utc) for each in made]
-        for plan in self.plans:
+        for plan in self._subject.plans:
             fresh = {
                 runs[key].id: each.published
                 for key, each in zip(keys, made, strict=True)
@@ -263,7 +175,7 @@ class _Issuer:
     def _timing(self, moment: pd.Timestamp, now: datetime) -> str:
         if now <= moment + self._deadline:
             return "on-time"
-        if self._scheduled or self.timetable(moment).following(self._plan, moment) > now:
+        if self._scheduled or self._subject.timetable(moment).following(self._subject.name, moment) > now:
             return "late"
         return "backfill"
 
@@ -272,7 +184,9 @@ class _Issuer:
         if run is None:  # another process stored it first
             return Outcome(self._area, forecast.plan, forecast.issued_at_utc)
         peaks_mw = (forecast.daily or forecast.months).get("peak_mw")
-        known_until = self.forecaster.archive.load.known_until(timeline.utc_minute(forecast.issued_at_utc))
+        known_until = self._subject.forecaster.archive.load.known_until(
+            timeline.utc_minute(forecast.issued_at_utc)
+        )
         return Outcome(
             self._area,
             forecast.plan,

@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, PydanticBaseSettingsSource, SettingsConfigDict
 
 from slfcore.errors import InputError
@@ -20,6 +21,15 @@ from slfcore.settings.storage import StorageSettings
 
 SETTINGS_FILE = "settings.toml"
 _GROUPS = (ForecastingSettings, SourceSettings, StorageSettings, OperationSettings, ServingSettings)
+# What a forecast depends on. Runs record these alone, so no address or secret can reach the catalog.
+_RECORDED = {*ForecastingSettings.model_fields, "source_rank"} | {
+    name for name in SourceSettings.model_fields if name.endswith("_lag_hours")
+}
+_HOME_WIDE = {"catalog_url", "data_url", "outbox_url", "alert_webhook_url", "heartbeat_url"} | set(
+    ServingSettings.model_fields
+)
+# A password (which may hold a slash), a token in place of a user, or a signed query, in any link of a chain.
+_CREDENTIALS = re.compile(r"://[^/]*:.*@|https?://[^/]*@|://.*\?", re.IGNORECASE)
 
 
 class Settings(
@@ -42,17 +52,40 @@ class Settings(
     ) -> tuple[PydanticBaseSettingsSource, ...]:
         return (init_settings,)
 
+    @field_validator("data_url", "outbox_url", "dask_address")
+    @classmethod
+    def _refuse_credentials(cls, url: str | None) -> str | None:
+        """These addresses are shown in messages, ours and the libraries' alike."""
+        if url is not None and _CREDENTIALS.search(url):
+            raise ValueError(
+                "leave out the password, token or query, and give credentials in the service's own "
+                "variables, like AWS_SECRET_ACCESS_KEY or FSSPEC_SFTP_PASSWORD"
+            )
+        return url
+
+    @field_validator("data_url", "outbox_url")
+    @classmethod
+    def _refuse_relative_path(cls, url: str | None) -> str | None:
+        """It would name another folder in each process."""
+        if url is not None and "://" not in url and not url.startswith(("/", "~")):
+            raise ValueError("use an absolute path, or a URL like s3://bucket/folder")
+        return url
+
     def for_area(self, name: str) -> "Settings":
         """Return these settings with the area's own ``[areas.NAME]`` table laid over them."""
         if name not in self.areas:
             return self
         shared = {key: getattr(self, key) for key in self.model_fields_set - {"areas"}}
-        return validated_settings(shared | self.areas[name], f"[areas.{name}] in {SETTINGS_FILE}")
+        where = f"[areas.{name}] in {SETTINGS_FILE}"
+        if misplaced := sorted(_HOME_WIDE & self.areas[name].keys()):
+            raise InputError(
+                f"Bad setting in {where}: {misplaced[0]} is for the whole home. Move it above the tables."
+            )
+        return validated_settings(shared | self.areas[name], where)
 
-    def without_secrets(self) -> dict[str, Any]:
-        """Return the settings as JSON values that are safe to store and to show."""
-        secret = {name for name, value in self if isinstance(value, SecretStr)}
-        return self.model_dump(mode="json", exclude=secret | {"areas"})
+    def recorded(self) -> dict[str, Any]:
+        """Return, as JSON values, the settings that a run keeps so that it can be made again."""
+        return self.model_dump(mode="json", include=_RECORDED)
 
 
 def find_home(given: str | os.PathLike[str] | None = None) -> Path:

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, field_validator
 from pydantic_settings import NoDecode
 
 from slfcore.plans import Timetable, schedule_of
@@ -14,6 +14,13 @@ def _split_commas(value: Any) -> Any:
     return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
 
 
+def _check_resolution(minutes: int) -> int:
+    if minutes not in RESOLUTIONS_MINUTES:
+        raise ValueError("use 15, 30 or 60")
+    return minutes
+
+
+Resolution = Annotated[int, AfterValidator(_check_resolution)]
 # A list in the file, and names between commas in a variable.
 Names = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split_commas)]
 
@@ -30,19 +37,12 @@ class ForecastingSettings(BaseModel):
     blend_members: Names = Field(
         ("adaptive", "fuzzy"), min_length=2, max_length=3, description="The models that blend mixes."
     )
-    resolution_minutes: int | None = Field(
+    resolution_minutes: Resolution | None = Field(
         None, description="15, 30 or 60. Unset, plans have the finest measured in the last week of load."
     )
     annual_issue_day: str = Field("11-30", description="The month and day of the annual plan.")
     cdcp_deadline_minutes: float = Field(5, gt=0, description="A cdcp stored later than this is late.")
     deadline_minutes: float = Field(30, gt=0, description="The same for the other plans.")
-
-    @field_validator("resolution_minutes")
-    @classmethod
-    def _check_resolution(cls, minutes: int | None) -> int | None:
-        if minutes is not None and minutes not in RESOLUTIONS_MINUTES:
-            raise ValueError("use 15, 30 or 60")
-        return minutes
 
     @field_validator("annual_issue_day")
     @classmethod

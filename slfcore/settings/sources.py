@@ -7,12 +7,12 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, Field, SecretStr, field_validator
 
 from slfcore.area import check_timezone
-from slfcore.timeline import RESOLUTIONS_MINUTES
+from slfcore.settings.forecasting import Resolution
 
 
 def _check_address(text: str) -> str:
     parts = urlsplit(text)
-    # Addresses appear in errors and are stored with each run, so they can't be allowed a password.
+    # Addresses appear in errors, so they can't be allowed a password.
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.query or "@" in parts.netloc:
         raise ValueError("use an address like https://host/path, with no user, password or query")
     return text.rstrip("/")
@@ -73,7 +73,7 @@ class SourceSettings(BaseModel):
         None, description="Selects each interval's start and its MW. It may use :start, :end and :area."
     )
     sql_timezone: str = Field("UTC", description="The zone of the database's times, if they carry none.")
-    sql_minutes: int | None = Field(
+    sql_minutes: Resolution | None = Field(
         None, description="The length of the query's intervals. Unset, the shortest step between its rows."
     )
 
@@ -107,13 +107,6 @@ class SourceSettings(BaseModel):
     @classmethod
     def _check_sql_timezone(cls, timezone: str) -> str:
         return check_timezone(timezone)
-
-    @field_validator("sql_minutes")
-    @classmethod
-    def _check_sql_minutes(cls, minutes: int | None) -> int | None:
-        if minutes is not None and minutes not in RESOLUTIONS_MINUTES:
-            raise ValueError("use 15, 30 or 60")
-        return minutes
 
     def expected_lag(self, source: str) -> timedelta:
         """Return how far behind the clock a source may be before it counts as stale."""

@@ -1,7 +1,5 @@
 """Settings of the store."""
 
-from urllib.parse import urlsplit
-
 from pydantic import BaseModel, Field, SecretStr, field_validator
 
 from slfcore.settings.forecasting import Names
@@ -13,13 +11,6 @@ class StorageSettings(BaseModel):
     catalog_url: SecretStr | None = Field(None, description="A PostgreSQL URL. Unset, SQLite in the home.")
     data_url: str | None = Field(None, description="An fsspec URL for the parquet files. Unset, the home.")
     source_rank: Names = Field(SOURCES, description="Where sources disagree, the earliest here is believed.")
-
-    @field_validator("data_url")
-    @classmethod
-    def _refuse_password(cls, url: str | None) -> str | None:
-        if url is not None and urlsplit(url).password:
-            raise ValueError("give credentials in the storage's own variables, like AWS_SECRET_ACCESS_KEY")
-        return url
 
     @field_validator("source_rank")
     @classmethod

@@ -1,4 +1,4 @@
-"""The data folder, on a local disk or anywhere that fsspec reaches."""
+"""A folder of data or the outbox, on a local disk or anywhere that fsspec reaches."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -30,7 +30,7 @@ class DataFolder:
             except ImportError:
                 raise SlfError(f"{location} needs a driver for fsspec. For S3, install slf[s3].") from None
             except ValueError as error:
-                raise InputError(f"data_url: {error}. Write it like s3://bucket/folder.") from None
+                raise InputError(f"{location}: {error}. Write it like s3://bucket/folder.") from None
         self._root = self._root.rstrip("/")
         self._is_local = isinstance(self._fs, LocalFileSystem)
 
@@ -54,7 +54,7 @@ class DataFolder:
             with self._explained():
                 self._fs.pipe_file(f"{self._root}/{path}", content)
         except FileNotFoundError:
-            raise SlfError(f"{self.label} doesn't exist. Make the bucket, or correct data_url.") from None
+            raise SlfError(f"{self.label} doesn't exist. Make the bucket, or correct the setting.") from None
 
     def discard(self, paths: Iterable[str]) -> None:
         """Delete files that nothing needs. One that stays is only litter, which pruning finds."""
@@ -75,7 +75,7 @@ class DataFolder:
         except FileNotFoundError:
             raise
         except Exception as error:  # each file system has errors of its own
-            raise SlfError(f"The data folder {self.label} can't be used: {error}.") from error
+            raise SlfError(f"The folder {self.label} can't be used: {error}.") from error
 
 
 def _written_at(facts: dict[str, Any]) -> datetime:

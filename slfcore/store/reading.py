@@ -1,5 +1,6 @@
 """Reads inputs, with their revisions settled."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -21,15 +22,19 @@ _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 
 
 class InputStore(StoreBase):
-    def read_inputs(self, area: str, *, up_to_ingest: int | None = None) -> AreaInputs:
-        """Return all that an area's forecasts are made from: today, or as a run's newest ingest left it."""
+    def read_inputs(
+        self, area: str, *, up_to_ingest: int | None = None, source_rank: Sequence[str] = ()
+    ) -> AreaInputs:
+        """Return all that an area's forecasts are made from: today, or by a run's newest ingest and rank."""
 
         def read(snapshot: Snapshot) -> AreaInputs:
             partitions = snapshot.partitions(area=area)
             tables, sources = {}, {}
             for kind in COLUMN_TYPES.keys() - {"reference"}:
                 of_kind = [each for each in partitions if each.kind == kind]
-                tables[kind], sources[kind] = self._settled(snapshot, kind, of_kind, up_to=up_to_ingest)
+                tables[kind], sources[kind] = self._settled(
+                    snapshot, kind, of_kind, up_to=up_to_ingest, ranked=source_rank
+                )
             newest = _newest_ingest(snapshot, area, up_to_ingest)
             return AreaInputs(known_area, **tables, load_source=sources["load"], newest_ingest=newest)
 
@@ -98,12 +103,13 @@ class InputStore(StoreBase):
         first: datetime | None = None,
         last: datetime | None = None,
         up_to: int | None = None,
+        ranked: Sequence[str] = (),
     ) -> tuple[pd.DataFrame, str]:
         """Return the current rows, and the source of the one that ends last."""
         found = [(each, rows) for each in partitions if (rows := snapshot.rows(each, first, last))]
         if not found:
             return empty_rows(kind), "file"
-        ranked = self._settings.for_area(partitions[0].area).source_rank
+        ranked = ranked or self._settings.for_area(partitions[0].area).source_rank
         rank = np.repeat([ranked.index(each.source) for each, _ in found], [len(rows) for _, rows in found])
         both = pa.concat_tables([rows for _, rows in found], promote_options="default")
         rows = both.drop_columns("received_at_utc").to_pandas(use_threads=False)

@@ -4,6 +4,7 @@ from functools import cache
 
 from slfcore import timeline
 from slfcore.area import POLAND
+from slfcore.errors import SlfError
 from slfcore.home import Home
 from slfcore.operations import due, issuing
 from slfcore.settings import Settings
@@ -51,9 +52,11 @@ def catch_up(home, now):
     """Run what is missing as `slf serve` would, and return it as (area, schedule, local time)."""
     missing = due.missing(home, at(now))
     for each in missing:
-        issuing.issue_areas(
-            home, [each.area], each.schedule, each.issued_at_utc, scheduled=True, clock=lambda: at(now)
-        )
+        area, schedule, moment = each.area, each.schedule, each.issued_at_utc
+        try:
+            issuing.issue_plans(home, area, schedule, [moment], scheduled=True, clock=lambda: at(now))
+        except (SlfError, OSError) as error:
+            issuing.fail_area(home, area, schedule, moment, error, scheduled=True, now=at(now))
     return [
         (each.area, each.schedule, timeline.local_text(each.issued_at_utc, POLAND.timezone)[:16])
         for each in missing

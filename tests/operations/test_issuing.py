@@ -8,7 +8,8 @@ import pytest
 from slfcore.errors import InputError, NotEnoughDataError
 from slfcore.forecast.forecaster import Forecaster
 from slfcore.operations import issuing
-from tests.operations.helpers import at, issue, open_home, store_load
+from slfcore.operations.failures import read_failures
+from tests.operations.helpers import at, catch_up, issue, open_home, store_load
 
 NOON = "2025-03-29 12:00"
 
@@ -107,13 +108,13 @@ def test_a_refused_run_changes_nothing(loaded, plan, time, now, error, words):
     assert (sorted((loaded.path / "data").rglob("*")), loaded.store.states("")) == before
 
 
-def test_one_areas_failure_leaves_the_others_alone(loaded):
-    store_load(loaded, "new", first="2025-03-27")
-    outcomes = issuing.issue_areas(
-        loaded, ["new", "PL"], "dcp", at(NOON), scheduled=True, clock=lambda: at(NOON)
-    )
-    assert "a week of load" in outcomes[0].error
-    assert [run.area for run in loaded.store.runs()] == ["PL"]
+def test_one_areas_failure_leaves_the_others_alone(home):
+    with open_home(home, schedules=("midday",)) as both:
+        store_load(both)
+        store_load(both, "A", first="2025-03-27")
+        assert [area for area, _, _ in catch_up(both, NOON)] == ["A", "PL"]
+        assert "a week of load" in read_failures(both)["A", "midday", at(NOON)].error
+        assert {run.area for run in both.store.runs()} == {"PL"}
 
 
 def test_issue_times_follow_the_resolution_that_the_area_had(empty):

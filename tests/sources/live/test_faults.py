@@ -124,7 +124,7 @@ def test_secrets_reach_the_servers_and_nothing_else(open_home, services, fetch, 
     assert "***" in results["load"].error and "***" in results["weather-archive"].error
     assert "apikey=***" in caplog.text
     files = b"".join(path.read_bytes() for path in home.path.rglob("*") if path.is_file())
-    shown = f"{caplog.text} {results} {home.settings!r} {home.settings.without_secrets()} {files}"
+    shown = f"{caplog.text} {results} {home.settings!r} {home.settings.recorded()} {files}"
     assert "entsoe-tok" not in shown and "7c1e" not in shown
 
 
