@@ -17,6 +17,7 @@ from slfcore.operations.failures import Failure, read_failures
 from slfcore.operations.timetables import newest_time
 from slfcore.operations.upkeep import FAILURES_STATE
 from slfcore.operations.wording import counted, names_text, span_text
+from slfcore.sources.live.keeping import ERROR_PREFIX
 from slfcore.store import Run
 
 # A monthly plan's fall-back stays in its rows for good, but it is news only until the next midday plan is in.
@@ -39,7 +40,11 @@ KINDS = {
         "stale load",
         "Check the feed. If it is always this late, raise its `*_lag_hours` setting.",
     ),
-    "fallback": ("fall-back", "Mend the cause, then issue the plan again with `slf run PLAN --force`."),
+    "fallback": (
+        "fall-back",
+        "Mend the cause, then issue the plan again with `slf run PLAN --force`. If a model lacks history, "
+        "ingest older load, set `entsoe_token` to fetch a country's, or publish another model.",
+    ),
     "no-weather": ("missing weather", "Check the weather feed with `slf fetch weather`."),
     "drift": (
         "accuracy drifting",
@@ -198,9 +203,12 @@ def _drift(home: Home, areas: list[due.Served]) -> Iterator[Condition]:
 
 
 def _failing_sources(home: Home, now: datetime) -> Iterator[Condition]:
-    for key, state in home.store.states("fetch/").items():
-        _, area, source, kind = key.split("/")
-        if state["error"] and (span := now - datetime.fromisoformat(state["since"])) > _SOURCE_PATIENCE:
+    for key, state in home.store.states(ERROR_PREFIX).items():
+        area, source, kind = key.removeprefix(ERROR_PREFIX).split("/")
+        settings = home.settings.for_area(area)
+        # Where runs no longer fetch, nothing would ever clear the last error.
+        asked = home.settings.fetch and settings.fetch and settings.schedules
+        if asked and (span := now - datetime.fromisoformat(state["since"])) > _SOURCE_PATIENCE:
             yield Condition("source", area, f"{source} {kind}", f"for {span_text(span)}: {state['error']}")
 
 

@@ -95,10 +95,7 @@ class _Fetch:
         }
         feeds = _feeds(self._home, areas, kinds, self._clock)
         if set(kinds) == set(_FEEDS):
-            # A source that is no longer used would otherwise count as failing for ever.
-            for key in self._failing - {feed.key for feed in feeds}:
-                if key.partition("/")[0] in areas:
-                    keeping.keep_error(self._store, key, None, self._clock.now())
+            self._forget_moot_errors(areas, feeds)
         requests = self._requests(feeds)
         for request in requests:
             self._result(request.feed).unfetched_days += len(request.days)
@@ -114,6 +111,16 @@ class _Fetch:
             if key in self._failing and self._result(feed).error is None:
                 keeping.keep_error(self._store, key, None, self._clock.now())
         return [self._results[key] for key in sorted(self._results)]
+
+    def _forget_moot_errors(self, areas: Sequence[str], feeds: list[Feed]) -> None:
+        """Clear the errors that no answer would ever end: the feed is out of use, or lacks nothing."""
+        now, by_key = self._clock.now(), {feed.key: feed for feed in feeds}
+        for key in [key for key in self._failing if key.partition("/")[0] in areas]:
+            ledger = Ledger(**self._store.get_state(STATE_PREFIX + key) or {})
+            if key not in by_key or not due_requests(
+                by_key[key], ledger, timeline.utc_minute(now), eager=True
+            ):
+                keeping.keep_error(self._store, key, None, now)
 
     def _requests(self, feeds: list[Feed]) -> list[Request]:
         """Return the requests in the order of their worth, with whatever failed last time behind its like."""

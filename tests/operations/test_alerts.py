@@ -83,6 +83,15 @@ def test_a_source_alerts_only_after_failing_for_hours(serving):
     assert "Source failing (pse load) in PL: for 3 h: HTTP 503." in message
 
 
+@pytest.mark.parametrize(
+    "change", [{"fetch": False}, {"areas": {"PL": {"fetch": False}}}, {"areas": {"PL": {"schedules": []}}}]
+)
+def test_a_source_that_runs_no_longer_ask_is_not_failing(serving, change):
+    serving.store.set_state("fetch/PL/pse/load", {"error": "HTTP 503", "since": "2025-03-19T06:05:00Z"})
+    with open_home(serving.path, schedules=("cdcp",), **change) as changed:
+        assert collect_status(changed, at("2025-03-20 10:02")).conditions == []
+
+
 def test_a_rejected_file_needs_a_person_until_it_is_deleted(serving):
     dropped = serving.inbox / "notes.csv"
     dropped.write_text("a,b\nx,y\n")

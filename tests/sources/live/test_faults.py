@@ -4,6 +4,7 @@ import json
 import logging
 import time
 import traceback
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -11,7 +12,7 @@ import pytest
 from slfcore.area import Area
 from slfcore.errors import InputError
 from slfcore.settings import load_settings
-from slfcore.sources.fetching import fetch_new
+from slfcore.sources.fetching import fetch_new, fetch_now
 from slfcore.sources.live import web
 from slfcore.sources.live.feed import Clock, SourceError
 from tests.sources.fake_services import TOKEN
@@ -83,6 +84,22 @@ def test_an_error_is_kept_with_its_first_time_until_it_is_over(open_home, servic
     assert fetch(home)["load"].error
     fetch(open_home(load_source="none"))
     assert home.store.states("fetch/") == {}
+
+
+def test_an_error_about_days_that_no_run_asks_for_does_not_last(open_home, services, fetch):
+    fetch(home := open_home(load_source="none", weather_source="open-meteo", weather_places=[(52, 21, 1)]))
+    services.previous_runs.faults.append(400)
+    fetch_now(home, ["PL"], services.now, first=date(2025, 1, 1), last=date(2025, 1, 2))
+    assert list(home.store.states("fetch/")) == ["fetch/PL/open-meteo/weather-past-forecasts"]
+    fetch(home, "15min")
+    assert home.store.states("fetch/") == {}
+
+
+def test_an_error_lasts_while_its_days_wait_for_another_try(open_home, services, fetch):
+    services.archive.fault = 400
+    fetch(home := open_home(load_source="none", weather_source="open-meteo", weather_places=[(52, 21, 1)]))
+    assert "weather-archive" not in fetch(home, "1min")
+    assert list(home.store.states("fetch/")) == ["fetch/PL/open-meteo/weather-archive"]
 
 
 def test_a_host_that_is_down_is_not_tried_for_each_area(open_home, services):
