@@ -184,6 +184,9 @@ def verify(replay: Replay) -> list[str]:
 
 
 def compare_speed(replay: Replay) -> list[str]:
+    if replay.end - replay.start < 2 * WEEK:
+        print("Speed is not compared: the first week and the last overlap.")
+        return []
     problems = []
     for name in ("cdcp", "midday", "upkeep"):
         first = statistics.median(s for moment, s in replay.seconds[name] if moment < replay.start + WEEK)
