@@ -1,18 +1,21 @@
 """Takes in what is new: the inbox's files, and then the outside sources' data."""
 
+import logging
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from prefect import get_run_logger
-from slfcore.sources.inbox import ingest_inbox
 
 from slfcore.home import Home
 from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import wall_clock
 from slfcore.sources.fetching import FetchResult, fetch_new
+from slfcore.sources.inbox import ingest_inbox
+from tasks.areas import name_areas
 from tasks.step import step
 
 R = TypeVar("R")
@@ -29,7 +32,7 @@ def take_inbox(home: Home, time_limit_s: float) -> list[str]:
     if results is None:
         return [f"The inbox took longer than {time_limit_s:.0f} s."]
     for result in results:
-        get_run_logger().info("Inbox: %s", result)
+        get_run_logger().log(logging.WARNING if result.error else logging.INFO, "Inbox: %s", result)
     return []
 
 
@@ -67,7 +70,12 @@ def gather(home: Home, areas: Sequence[str], time_limit_s: float, *, fetch: bool
 
 
 def _errors(results: list[FetchResult]) -> list[str]:
-    return [f"{each.area}, {each.kind} from {each.source}: {each.error}" for each in results if each.error]
+    """Return each fault once, however many areas it hit."""
+    areas: dict[str, list[str]] = defaultdict(list)
+    for each in results:
+        if each.error:
+            areas[f"{each.kind} from {each.source}: {each.error}"].append(each.area)
+    return [f"{name_areas(names)}, {fault}" for fault, names in areas.items()]
 
 
 def _within(time_limit_s: float, work: Callable[[], R]) -> R | None:

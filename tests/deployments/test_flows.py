@@ -4,6 +4,7 @@ import io
 import json
 import re
 import signal
+import socket
 from datetime import UTC, date, datetime, timedelta
 from uuid import uuid4
 
@@ -93,9 +94,15 @@ def test_a_run_and_a_backfill_give_a_backtest_s_numbers(slf, home, served, tmp_p
     assert (home.outbox / "report.html").exists()
 
     span = ("--from", "2025-03-20", "--to", "2025-04-05")
-    assert "17 issue times, 48 plans issued, 3 stored before" in slf("backfill", "midday", *span).stdout
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        output = slf(
+            "backfill", "midday", *span, SLF_DASK_ADDRESS=f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        )
+    assert "17 issue times, 48 plans issued, 3 stored before" in output.stdout
     (run,) = named(served.api, "backfill", "backfill midday 2025-03-20 to 2025-04-05")
     assert [each["data"] for each in served.api.artifacts(run["id"]) if each["type"] == "progress"] == [100]
+    assert any("this machine does the work" in each["message"] for each in served.api.logs(run["id"]))
 
     slf("backtest", "dcp", *span, "--out", tmp_path / "backtest.csv")
     issued = pd.read_csv(io.StringIO(slf("export", "dcp", *span).stdout))
@@ -145,12 +152,15 @@ def test_one_run_serves_many_areas_at_their_own_times_and_one_failure_stops_no_o
     wait_until(lambda: noon_zones() == {"Europe/Warsaw", "Europe/Lisbon"}, "Lisbon's own noon")
 
 
-def test_the_issue_time_is_the_scheduled_time_and_a_second_run_is_skipped(home, served):
+def test_a_run_takes_the_inbox_and_issues_once_for_its_scheduled_time(home, served):
     api, tick = served.api, datetime(2025, 4, 2, 8, 15, tzinfo=UTC)
+    (home.inbox / "days").mkdir()
+    (home.inbox / "days" / "strike.csv").write_text("date,kind\n2025-04-28,exclude\n")
     first, second = (api.finished(api.start("intraday", at=tick, areas=["PL"])) for _ in range(2))
     assert first["name"] == "cdcp 2025-04-02 10:15 CEST for PL"
     assert (first["state_name"], second["state_name"]) == ("Completed", "Skipped")
     assert [(run.issued_at_utc, run.version) for run in home.store.runs("PL", "cdcp")] == [(tick, 1)]
+    assert home.store.runs("PL", "cdcp")[0].newest_ingest == home.store.ingests("PL")["id"].max() > 1
 
 
 def past_run(home, api, state, age, tag="slf"):
