@@ -11,7 +11,7 @@ from slfcore.timeline import DAY_MINUTES
 
 _FRESH_FORECAST_MINUTES = 2 * DAY_MINUTES
 _USUAL_WINDOW_DAYS = 365
-_USUAL_LEAST_DAYS = 7
+_USUAL_LEAST_DAYS = 14
 
 
 def stale_load(history: History, issued_at: datetime, expected_lag: timedelta) -> list[Fallback]:
@@ -38,6 +38,7 @@ def missing_weather(history: History, days: range) -> list[Fallback]:
         had = weather.known_since(
             "temperature_c", day - back, since - back * DAY_MINUTES, now - back * DAY_MINUTES
         )
-        if had.sum() >= _USUAL_LEAST_DAYS:
+        # Usual is half the days since some day, so a short trial of weather is soon forgotten.
+        if (2 * np.cumsum(had) >= back)[_USUAL_LEAST_DAYS - 1 :].any():
             return [Fallback("no-weather", f"missing weather: nothing recent for {timeline.day_date(day)}")]
     return []

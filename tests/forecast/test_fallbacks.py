@@ -104,6 +104,7 @@ def test_weather_is_missed_only_by_an_area_that_usually_has_it(inputs):
     assert kinds(stopped[stopped["issued_at_utc"].isna()]) == ["no-weather"]
     assert kinds(inputs.weather[inputs.weather["issued_at_utc"].isna()]) == []
     assert kinds(conform("weather")) == []
+    assert kinds(without_future(inputs, at("2021-01-15")).weather) == []
 
 
 def test_an_estimated_outlook_is_marked_but_needs_no_alert(inputs):
