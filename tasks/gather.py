@@ -1,15 +1,14 @@
 """Takes in what is new: the inbox's files, and then the outside sources' data."""
 
 import logging
-import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from prefect import get_run_logger
 
+from slfcore.background import run_for
 from slfcore.home import Home
 from slfcore.operations.failures import error_text
 from slfcore.operations.issuing import wall_clock
@@ -79,18 +78,6 @@ def _errors(results: list[FetchResult]) -> list[str]:
 
 
 def _within(time_limit_s: float, work: Callable[[], R]) -> R | None:
-    """Return the work's result, or None if it isn't done in time.
-
-    A blocked call can't be interrupted, so it is left to its thread, which doesn't hold up the
-    process's exit. The store takes all of an ingest or none.
-    """
-    future: Future[R] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future.result() if wait([future], time_limit_s).done else None
+    """Return the result, or None if it isn't ready in time. The store takes all of an ingest or none."""
+    outcome = run_for(time_limit_s, work)
+    return outcome.result() if outcome.done() else None

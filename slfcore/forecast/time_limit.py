@@ -1,11 +1,10 @@
 """Gives up on work that would make a plan late."""
 
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import TypeVar
 
+from slfcore.background import run_for
 from slfcore.errors import SlfError
 
 Result = TypeVar("Result")
@@ -20,24 +19,11 @@ class TimeBudget:
         self._end = None if seconds is None else time.monotonic() + seconds
 
     def spend(self, share: float, work: Callable[[], Result], *, most_s: float = float("inf")) -> Result:
-        """Run ``work`` for at most a share of the time that is left.
-
-        Python can't stop a thread, so work that overruns is left to finish unheard.
-        """
+        """Run ``work`` for at most a share of the time that is left."""
         if self._end is None:
             return work()
         seconds = min(max(self._end - time.monotonic(), 0) * share, most_s)
-        outcome: Future[Result] = Future()
-
-        def run() -> None:
-            try:
-                outcome.set_result(work())
-            except Exception as error:
-                outcome.set_exception(error)
-
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        thread.join(seconds)
+        outcome = run_for(seconds, work)
         if not outcome.done():
             raise OutOfTimeError(f"it would miss the deadline (no answer in {seconds:.0f} s)")
         return outcome.result()
