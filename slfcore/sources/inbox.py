@@ -22,6 +22,7 @@ from slfcore.inputs import COLUMN_TYPES
 from slfcore.sources.files import ReadOptions
 from slfcore.sources.files.content import look_into
 from slfcore.sources.files.reading import listed
+from slfcore.sources.inbox_tries import counted_try
 from slfcore.sources.ingest import Request, area_name, ingest_files
 
 DONE, REJECTED = "done", "rejected"
@@ -132,7 +133,8 @@ def _take(home: Home, path: Path, state: tuple[int, int]) -> InboxResult | None:
     if _state(path) != state:
         return None
     try:
-        ingested = ingest_files(home.store, _requests(home, path))
+        with counted_try(home.inbox, path, state):
+            ingested = ingest_files(home.store, _requests(home, path))
     except InputError as error:
         result = InboxResult(name, error=str(error).replace(str(path), name))
     except (ArithmeticError, LookupError, MemoryError, TypeError, ValueError) as error:

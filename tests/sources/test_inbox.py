@@ -1,6 +1,8 @@
 """Files dropped into the inbox."""
 
 import os
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -108,3 +110,38 @@ def test_a_run_that_dies_between_storing_and_moving_loses_and_doubles_nothing(op
     assert path.exists()
     assert [(result.new, result.error) for result in ingest_inbox(opened)] == [(0, None)]
     assert (len(opened.store.ingests()), path.exists()) == (1, False)
+
+
+DYING_RUN = """
+import os, sys
+from slfcore.home import Home
+from slfcore.sources import inbox
+inbox.ingest_files = lambda *_: os._exit(9)
+inbox.ingest_inbox(Home.open(sys.argv[1]))
+"""
+
+
+def test_a_file_that_kills_the_process_is_rejected_after_three_tries(opened):
+    drop(opened, "deadly.csv", LOAD, age_s=200)
+    drop(opened, "good.csv", LOAD)
+    for _ in range(3):
+        assert subprocess.run([sys.executable, "-c", DYING_RUN, opened.path], check=False).returncode == 9
+    deadly, good = ingest_inbox(opened)
+    assert deadly.error.startswith("deadly.csv: the process ended 3 times")
+    assert (opened.inbox / "rejected/deadly.csv.reason.txt").read_text().strip() == deadly.error
+    assert (good.new, good.error) == (2, None)
+    assert not list(opened.inbox.glob(".tries*"))
+
+
+def test_the_stores_faults_are_not_held_against_a_file(opened, monkeypatch):
+    drop(opened, "a.csv", LOAD)
+
+    def fail(*_, **__):
+        raise ConnectionError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(type(opened.store), "ingest", fail)
+        for _ in range(4):
+            with pytest.raises(ConnectionError):
+                ingest_inbox(opened)
+    assert [(result.new, result.error) for result in ingest_inbox(opened)] == [(2, None)]

@@ -166,8 +166,8 @@ class Placer:
             if not self.options.timezone and "in the headings" not in self.times.headings:
                 raise InputError(
                     f"row {self.times.rows[wrong[0]]}: it has a value at {wall_text(wall_s[wrong[0]])}, "
-                    f"which the clocks of {self.zone} skip. Say the file's --timezone: {fixed} for a "
-                    f"clock with no summer time, UTC, or {self.zone} to leave such rows out."
+                    f"which the clocks of {self.zone} skip. Say the file's --timezone: {self.zone} if "
+                    f"its clock keeps summer time (such rows are left out), {fixed} if it doesn't, or UTC."
                 )
             rows = listed([str(row) for row in np.unique(self.times.rows[wrong])], 3)
             self.notes.warnings.append(

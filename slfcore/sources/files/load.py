@@ -103,6 +103,8 @@ def _read_table(
     elif options.column:
         column = table.named(options.column, "--column")
     else:
+        if not forecast:
+            _check_not_issued(table)
         column = choose_load_column(table, times.columns + times.passed_over + areas, forecast=forecast)
     table.notes.facts["column"] = quoted(column.heading)
     values = read_numbers(column, table, options.decimal)
@@ -120,6 +122,16 @@ def _read_table(
         series = _Series(times[rows], values[rows], None if length_s is None else length_s[rows], unit)
         readings[label] = series.read(table.about, target(label), options)
     return readings
+
+
+def _check_not_issued(table: Table) -> None:
+    """Refuse a plan, such as one of our own exports: it would replace the measurements of its days."""
+    for column in table.columns:
+        if column.words.startswith("issued") and column.filled.any():
+            raise InputError(
+                f"{quoted(column.heading)} shows it to be a forecast, not measured load. "
+                "Store it with `slf ingest reference`, or name the measured --column."
+            )
 
 
 def _unit(column: Column, table: Table, options: ReadOptions) -> str:

@@ -242,3 +242,12 @@ def test_an_outlook_in_other_units(file):
 def test_a_bad_list_is_refused(file, kind, text, message):
     with pytest.raises(InputError, match=message):
         read_list(kind, file(text))
+
+
+def test_an_exported_plan_is_not_taken_for_measured_load(file):
+    rows = [f"PL,dcp,2025-01-19T11:00Z,2025-01-20T0{hour}:00Z,{10 + hour}\n" for hour in range(2)]
+    path = file("area,plan,issued_at_utc,start_utc,load_mw\n" + "".join(rows))
+    with pytest.raises(InputError, match="'issued_at_utc' shows it to be a forecast"):
+        read_load(path)
+    assert read_load(path, forecast=True).table["load_mw"].tolist() == [10, 11]
+    assert read_load(path, column="load_mw").table["load_mw"].tolist() == [10, 11]

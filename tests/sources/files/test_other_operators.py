@@ -87,7 +87,7 @@ def test_aemo_five_minute_ends_on_market_time(read):
     ends = starts + pd.Timedelta("5min")
     lines = [f"NSW1,{each:%Y/%m/%d %H:%M:%S},{7000 + at},85.2,TRADE" for at, each in enumerate(ends)]
     header = "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE"
-    with pytest.raises(InputError, match=r"--timezone: UTC\+10:00"):
+    with pytest.raises(InputError, match=r"UTC\+10:00 if it doesn't"):
         read(header, lines, "Australia/Sydney")
     table = read(header, lines, "Australia/Sydney", timezone="UTC+10")
     assert_series(table, starts[::3], 7001 + np.arange(0, len(starts), 3))

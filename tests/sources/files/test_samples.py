@@ -238,7 +238,7 @@ def test_a_row_a_day(shared):
 @pytest.mark.parametrize(("name", "scale"), [("gefcom2012_system", 0.001), ("isone_2004_2009", 1)])
 def test_a_clock_without_summer_time_needs_its_offset(shared, name, scale):
     path, area = shared / f"data/{name}.csv", Area("US", "America/New_York", "US")
-    with pytest.raises(InputError, match="--timezone: UTC-05:00"):
+    with pytest.raises(InputError, match="UTC-05:00 if it doesn't"):
         read_load(path, area=area)
     written = pd.read_csv(path)
     load, weather = (read(path, area=area, timezone="UTC-5").table for read in (read_load, read_weather))
