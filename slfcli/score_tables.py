@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from slfcli.terminal import counted, plain_console, print_whole
 from slfcore.evaluation.measures import LEAST_LOAD_SHARE, WITHIN_PCT
 from slfcore.evaluation.scores import ALL, Scores
 
@@ -78,7 +79,7 @@ def print_tables(
     scores: Scores, label: str, *, daily: bool, brief: bool = False, peak_threshold_mw: float | None = None
 ) -> None:
     """Print each sample's tables, or if ``brief`` the first, under a heading that ends with ``label``."""
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     head_columns = [name for name in ("plan", "timing", "sample") if name in scores.scores]
     for head, rows in scores.scores.groupby(head_columns, sort=False):
         splits, tests = (
@@ -143,15 +144,15 @@ def _split_layout(plan: str, by: str, *, daily: bool) -> _Layout:
 def _sample_size(rows: pd.DataFrame, plan: str) -> str:
     most = rows[["forecasts", "intervals", "unmeasured", "days", "months", "minutes"]].max()
     if plan == "annual":
-        scored = f"{most['months']:,.0f} months"
+        scored = counted(most["months"], "month")
     elif most["intervals"]:
         length = f"{most['minutes']:g} minutes" if most["minutes"] in (15, 30, 60) else "mixed length"
-        scored = f"{most['intervals']:,.0f} intervals of {length} and {most['days']:,.0f} days"
+        scored = f"{counted(most['intervals'], 'interval')} of {length} and {counted(most['days'], 'day')}"
     else:
-        scored = f"{most['days']:,.0f} days"
+        scored = counted(most["days"], "day")
     unit = "Months" if plan == "annual" else "Intervals"
     lacking = f"{unit} without a measurement: {most['unmeasured']:,.0f}."
-    return f"{most['forecasts']:,.0f} forecasts. Scored: {scored}.\n{lacking}"
+    return f"{counted(most['forecasts'], 'forecast')}. Scored: {scored}.\n{lacking}"
 
 
 def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None = None) -> None:
@@ -162,9 +163,9 @@ def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in [by, "model"] if by else ["model"]:
-        table.add_column(heading, overflow="fold")
+        table.add_column(heading)
     for name in shown:
-        table.add_column(layout.headings[name], justify="right", no_wrap=True)
+        table.add_column(layout.headings[name], justify="right")
     megawatts = max((rows[name].abs().max() for name in shown if name.endswith("_mw")), default=0)
     mw_decimals = 0 if megawatts >= 100 else 1 if megawatts >= 10 else 3
     for row in rows.to_dict("records"):
@@ -175,7 +176,7 @@ def _print(console: Console, layout: _Layout, rows: pd.DataFrame, by: str | None
         )
         table.add_row(*names, *cells)
     console.print(f"\n{layout.title}", style="italic")
-    console.print(table)
+    print_whole(console, table)
 
 
 def _cell(name: str, value: float, mw_decimals: int) -> str:

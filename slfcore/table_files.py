@@ -1,6 +1,7 @@
 """Writes tables for users: CSV, parquet, xlsx or JSON."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -34,6 +35,11 @@ def check_table_path(path: Path | None) -> None:
         raise InputError(f"The format of {path} is unknown. End its name with {', '.join(_FORMATS)}.")
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
+    nearest = next(each for each in path.absolute().parents if each.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{path} can't be written: {nearest} is not a folder. Name another place.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{path} can't be written: you may not write in {nearest}. Name another place.")
 
 
 def csv_text(table: pd.DataFrame) -> str:

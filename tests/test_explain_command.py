@@ -69,3 +69,10 @@ def test_models_lists_each_with_its_plans_and_needs(slf):
     ):
         assert f"  {name} " in printed
     assert "a week of load" in printed
+
+
+def test_a_narrow_terminal_cuts_no_part_off(slf, stored, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    row = next(line for line in slf("explain", "dcp").stdout.splitlines() if "24 Apr" in line)
+    (plan,) = json.loads(slf("explain", "dcp", "--json").stdout)
+    assert int(row.split()[-1]) == pytest.approx(plan["days"][0]["level_mw"], abs=1)

@@ -1,5 +1,6 @@
 """`slf backtest`: scores models on the past."""
 
+import math
 import re
 from datetime import date, time
 from pathlib import Path
@@ -87,10 +88,13 @@ def command(
     """
     check_day_span(first, last)
     check_table_path(out)
-    held_back, clocks = (
-        parse_duration(lag),
-        [] if times is None else list(map(_parse_clock, times.split(","))),
-    )
+    if math.isnan(peak_threshold_mw):
+        raise InputError("--peak-threshold is not a number. Give it in MW, like 400.")
+    if daily and plan == "annual":
+        raise InputError("The annual plan has months, not days. Leave --daily out.")
+    held_back = parse_duration(lag)
+    clocks = [] if times is None else list(map(_parse_clock, times.split(",")))
+    names = [name.strip() for each in models for name in each.split(",")]
     with Home.open(given_home()) as home:
         inputs = home.store.read_inputs(chosen_area())
         area = inputs.area.name
@@ -105,7 +109,7 @@ def command(
             plan,
             first,
             last,
-            models=[name.strip() for each in models for name in each.split(",")],
+            models=names,
             references=references,
             weather=weather,
             lag=held_back,
@@ -118,6 +122,8 @@ def command(
     if out is not None:
         write_table(table := result.forecasts(daily=daily), out)
         click.echo(f"Wrote {len(table):,} rows to {out}.", err=True)
+        for name in sorted(set(names) & set(result.scores["model"]) - set(table["model"])):
+            click.echo(f"It has no rows of {name}; a model that gives only peaks needs --daily.", err=True)
     if as_json:
         head = {"area": area, "from": str(first), "to": str(last), "weather": weather, "outlook": outlook}
         head_figures = {"lag_minutes": held_back.total_seconds() / 60, "peak_threshold_mw": peak_threshold_mw}

@@ -1,4 +1,4 @@
-"""`slf explain`."""
+"""`slf explain`: says why a plan differs from last week."""
 
 import json
 from typing import Any
@@ -8,13 +8,14 @@ import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
-from slfcore.operations.explaining import explain_plans
 
 from slfcli.options import chosen_area, chosen_home, common_options
+from slfcli.terminal import plain_console, print_whole
 from slfcore import plans, timeline
 from slfcore.arrays import Floats
 from slfcore.forecast.explanation import PART_COLUMNS, Explanation
 from slfcore.home import Home
+from slfcore.operations.explaining import explain_plans
 
 
 @click.command()
@@ -36,7 +37,7 @@ def command(plan: str, at: str | None, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps([_as_json(each) for each in explanations], indent=2, allow_nan=False))
         return
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     for explanation in explanations:
         forecast = explanation.forecast
         when = timeline.local_text(forecast.issued_at_utc, area.timezone)
@@ -52,14 +53,14 @@ def _print(console: Console, explanation: Explanation) -> None:
     parts = [name for name in PART_COLUMNS if name != "adjustment_mw" or days[name].any()]
     table = Table("day", "against", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in ("mean MW", "change", *(name.removesuffix("_mw") for name in parts)):
-        table.add_column(heading, justify="right", min_width=len(heading))
+        table.add_column(heading, justify="right")
     decimals = 0 if days["reference_mw"].abs().max() >= 1000 else 2
     for day in days.to_dict("records"):
         shown_mw = _round_keeping_sum(np.array([day[name] for name in parts]), decimals)
         signed = (f"{value + 0:+.{decimals}f}" for value in (shown_mw.sum(), *shown_mw))
         dates = f"{day['date']:%a %d %b}", f"{day['reference_date']:%d %b}"
         table.add_row(*dates, f"{day['forecast_mw']:.{decimals}f}", *signed)
-    console.print(table)
+    print_whole(console, table)
     for day in days.itertuples():
         weights, analogues = (
             each[each["date"] == day.date] for each in (explanation.weights, explanation.analogues)

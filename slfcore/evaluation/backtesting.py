@@ -147,12 +147,21 @@ class Backtester:
             book.notes += settled.notes
             forecasts += settled.published
             self._score(book, scorer, entries.plan, settled.scored, list(tables), by, peak_threshold_mw)
+        if plan != "annual" and self._has_only_observed_weather(moments[-1]):
+            book.notes.append(
+                "No weather forecast had been issued by then, so the models took normal weather for the "
+                "days ahead. `--weather observed` gives them the true weather, ex post."
+            )
         ex_post = {
             "observed weather": self._weather == "observed",
             "the true outlook": self._outlook == "actual",
         }
         told = tuple(what for what, used in ex_post.items() if used)
         return Backtest(**vars(book.close()), ex_post=told, _forecasts=forecasts, _timezone=area.timezone)
+
+    def _has_only_observed_weather(self, until: pd.Timestamp) -> bool:
+        issued = self._inputs.weather["issued_at_utc"]
+        return self._weather == "forecast" and bool(issued.isna().any()) and not (issued <= until).any()
 
     def _issue_times(self, plan: str, first: date, last: date, times: Sequence[time]) -> list[pd.Timestamp]:
         timezone, moments = self._inputs.area.timezone, []

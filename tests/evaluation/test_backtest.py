@@ -179,3 +179,38 @@ def test_the_command_refuses_bad_options(slf, loaded, words):
     run = slf("backtest", "cdcp", *SPAN, *words)
     assert run.exit_code == 2
     assert words[1] in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["dcp", "--peak-threshold", "nan", "--json"], "not a number"),
+        (["annual", "--daily"], "months, not days"),
+        (["dcp", "--out", f"{__file__}/new/plans.csv"], "is not a folder"),
+    ],
+)
+def test_the_command_refuses_bad_options_before_it_starts(slf, words, cause):
+    run = slf("backtest", *words, *SPAN)
+    assert run.exit_code == 2
+    assert cause in run.stderr
+
+
+def test_a_narrow_terminal_loses_no_digits(slf, loaded, monkeypatch):
+    def tables(columns):
+        monkeypatch.setenv("COLUMNS", str(columns))
+        printed = slf("backtest", "dcp", *SPAN, "--model", "last-week").stdout
+        return [line.split() for line in printed.splitlines() if line.startswith("last-week  ")]
+
+    assert tables(30) == tables(200) != []
+
+
+def test_a_note_says_when_normal_weather_stood_in_for_forecasts():
+    def is_noted(given, weather):
+        result = backtest(given, FUZZY, "dcp", "2024-05-07", "2024-05-07", weather=weather)
+        return any("normal weather" in note for note in result.notes)
+
+    simulated = simulate_inputs(date(2024, 3, 1), date(2024, 5, 10))
+    observed = replace(simulated, weather=simulated.weather[simulated.weather["issued_at_utc"].isna()])
+    assert is_noted(observed, "forecast")
+    assert not is_noted(observed, "observed")
+    assert not is_noted(simulated, "forecast")
