@@ -236,7 +236,7 @@ def test_a_row_a_day(shared):
 
 
 @pytest.mark.parametrize(("name", "scale"), [("gefcom2012_system", 0.001), ("isone_2004_2009", 1)])
-def test_a_clock_without_summer_time_needs_its_offset(shared, name, scale):
+def test_a_clock_with_24_hours_every_day_needs_its_zone_named(shared, name, scale):
     path, area = shared / f"data/{name}.csv", Area("US", "America/New_York", "US")
     with pytest.raises(InputError, match="UTC-05:00 if it doesn't"):
         read_load(path, area=area)
