@@ -9,7 +9,8 @@ from slfcore.area import Area
 from slfcore.history import Archive
 from slfcore.inputs import AreaInputs, conform
 
-# Both files have 24 rows every day, so their clock is read as one without summer time.
+# Both files have 24 rows every day, so their clock is read as one without summer time. That keeps
+# the hours of the clock right, which is all that these models use.
 _TIMEZONE = "Etc/GMT+5"
 
 

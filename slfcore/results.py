@@ -18,7 +18,16 @@ Part = Literal["curve", "daily", "months"]
 # Each part's time column comes first. A forecast may lack any of the others.
 PART_COLUMNS: dict[Part, tuple[str, ...]] = {
     "curve": ("start_utc", "load_mw", *BAND_COLUMNS, "adjustment_mw"),
-    "daily": ("date", "peak_mw", "second_peak_mw", "minimum_mw", "energy_mwh", *PEAK_BAND_COLUMNS),
+    "daily": (
+        "date",
+        "peak_mw",
+        "second_peak_mw",
+        "minimum_mw",
+        "energy_mwh",
+        *PEAK_BAND_COLUMNS,
+        "peak_adjustment_mw",
+        "adjustment_mwh",
+    ),
     "months": ("month", "peak_mw", "minimum_mw", "workday_peak_mw"),
 }
 
@@ -88,7 +97,7 @@ def forecast_table(forecasts: Sequence[Forecast], part: Part, timezone: str) -> 
     else:
         table[time_column] = times if part == "daily" else np.datetime_as_string(times, unit="M")
     for name in value_columns:
-        absent = 0.0 if name == "adjustment_mw" else np.nan
+        absent = 0.0 if "adjustment" in name else np.nan
         values = (each.get(name, np.full(rows, absent)) for each, rows in zip(parts, lengths, strict=True))
         table[name] = np.concatenate([np.empty(0), *values])
     table["fallback"] = repeated("fallback")

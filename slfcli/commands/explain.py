@@ -13,7 +13,7 @@ from slfcli.options import chosen_area, chosen_home, common_options
 from slfcli.terminal import plain_console, print_whole
 from slfcore import plans, timeline
 from slfcore.arrays import Floats
-from slfcore.forecast.explanation import PART_COLUMNS, Explanation
+from slfcore.forecast.explanation import CHANGE_COLUMNS, Explanation
 from slfcore.home import Home
 from slfcore.operations.explaining import explain_plans
 
@@ -50,7 +50,7 @@ def command(plan: str, at: str | None, as_json: bool) -> None:
 
 def _print(console: Console, explanation: Explanation) -> None:
     days = explanation.days
-    parts = [name for name in PART_COLUMNS if name != "adjustment_mw" or days[name].any()]
+    parts = [name for name in CHANGE_COLUMNS if name != "adjustment_mw" or days[name].any()]
     table = Table("day", "against", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in ("mean MW", "change", *(name.removesuffix("_mw") for name in parts)):
         table.add_column(heading, justify="right")

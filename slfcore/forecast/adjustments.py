@@ -55,6 +55,6 @@ class Adjustments:
         moves = {name: after[name] - before[name] for name in before}
         moves["energy_mwh"] = np.bincount(row, added_mw, len(days_mw)) * forecast.minutes / 60
         moves |= dict.fromkeys(PEAK_BAND_COLUMNS, moves["peak_mw"])
-        return {
-            name: values + moves[name] if name in moves else values for name, values in forecast.daily.items()
-        }
+        moved = {name: forecast.daily[name] + moves[name] for name in moves.keys() & forecast.daily.keys()}
+        shown = {"peak_adjustment_mw": moves["peak_mw"], "adjustment_mwh": moves["energy_mwh"]}
+        return forecast.daily | moved | shown

@@ -17,7 +17,7 @@ from slfcore.history import History
 from slfcore.results import Forecast
 
 CAUSES = ("calendar", "temperature", "sun")
-PART_COLUMNS = (*(f"{cause}_mw" for cause in CAUSES), "level_mw", "adjustment_mw")
+CHANGE_COLUMNS = (*(f"{cause}_mw" for cause in CAUSES), "level_mw", "adjustment_mw")
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Explanation:
     """The reasons behind one published plan. MW are daily means.
 
     ``days`` has date, reference_date (the newest whole day of that weekday), forecast_mw,
-    reference_mw, difference_mw, the `PART_COLUMNS` that add up to it, and adjustment_reason.
+    reference_mw, difference_mw, the `CHANGE_COLUMNS` that add up to it, and adjustment_reason.
     ``weights`` has date, model, weight; it is empty unless the plan is a blend.
     ``analogues`` has date, past_date, share: the days that `fuzzy` leaned on most.
     """
@@ -54,7 +54,7 @@ def explain(
     causes_mw, notes = _causes(occasion, ensemble, published.model)
     for cause in CAUSES:
         table[f"{cause}_mw"] = causes_mw[cause][rows]
-    adjustment_mw = _adjustment_mwh(published, days, history) / hours
+    adjustment_mw = published.daily.get("adjustment_mwh", 0.0) / hours
     table["level_mw"] = table["difference_mw"] - adjustment_mw - sum(causes_mw[each][rows] for each in CAUSES)
     table["adjustment_mw"] = adjustment_mw
     table["adjustment_reason"] = ["; ".join(adjustments.reasons_on(day)) for day in days]
@@ -90,14 +90,6 @@ def _reference(history: History, day: int) -> tuple[int, float]:
         if np.isfinite(mean_mw := history.load_on(past, past + 1)[0, slots].mean()):
             return past, float(mean_mw)
     raise NotEnoughDataError(f"No whole day of load falls on the weekday of {timeline.day_date(day)}.")
-
-
-def _adjustment_mwh(published: Forecast, days: range, history: History) -> Floats:
-    if "adjustment_mw" not in published.curve:
-        return np.zeros(len(days))
-    wall = timeline.wall_minutes(published.curve["start_utc"].astype(np.int64), history.area.timezone)
-    rows = wall // timeline.DAY_MINUTES - days.start
-    return np.asarray(np.bincount(rows, published.curve["adjustment_mw"], len(days)) * published.minutes / 60)
 
 
 def _causes(occasion: Occasion, ensemble: Ensemble, model: str) -> tuple[dict[str, Floats], tuple[str, ...]]:

@@ -58,10 +58,6 @@ def explain_runs(home: Home, runs: Sequence[Run]) -> list[Explanation]:
     return explanations
 
 
-def explain_run(home: Home, run: Run) -> Explanation:
-    return explain_runs(home, [run])[0]
-
-
 def _explain_stored(store: Store, forecaster: Forecaster, run: Run) -> Explanation:
     explanation = forecaster.explain(run.plan, run.issued_at_utc, model=run.model)
     (stored,) = store.read_forecasts(

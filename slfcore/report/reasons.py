@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slfcore.forecast.explanation import PART_COLUMNS
-from slfcore.operations.explaining import explain_run
+from slfcore.forecast.explanation import CHANGE_COLUMNS
+from slfcore.operations.explaining import explain_runs
 from slfcore.report.area_data import AreaData, Megawatts
 
 _HEADINGS = {"level_mw": "Recent level", "adjustment_mw": "Adjusted"}
@@ -31,9 +31,9 @@ class Reasons:
 
 
 def reasons(data: AreaData) -> Reasons:
-    explanations = [explain_run(data.home, run) for run in data.midday_runs]
+    explanations = explain_runs(data.home, data.midday_runs)
     days = pd.concat([each.days for each in explanations], ignore_index=True)
-    columns = [name for name in PART_COLUMNS if name != "adjustment_mw" or days[name].any()]
+    columns = [name for name in CHANGE_COLUMNS if name != "adjustment_mw" or days[name].any()]
     mw = Megawatts(days["forecast_mw"].to_numpy())
     # The running total is what is rounded, so that the printed causes add up to the printed change.
     totals_mw = days[columns].cumsum(axis=1).round(mw.decimals).to_numpy()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slfcore.forecast.explanation import PART_COLUMNS
+from slfcore.forecast.explanation import CHANGE_COLUMNS
 from slfcore.forecast.forecaster import Forecaster
 from slfcore.inputs import conform
 from slfcore.settings import Settings
@@ -29,13 +29,15 @@ def test_an_adjustment_moves_the_published_plan_and_no_models_numbers(inputs, ad
         np.testing.assert_allclose(issued.published.curve[name], plain.curve[name] + added_mw)
     for name, moved in {"peak_mw": -400, "peak_q90": -400, "minimum_mw": 0, "energy_mwh": -6600}.items():
         assert issued.published.daily[name] - plain.daily[name] == pytest.approx([0, 0, 0, 0, moved, 0, 0])
+    daily = issued.published.daily
+    assert (daily["peak_adjustment_mw"][4], daily["adjustment_mwh"][4]) == pytest.approx((-400, -6600))
 
 
 def test_the_parts_add_up_to_the_difference_from_last_week(inputs, adjusted):
     explanation = adjusted.explain("tcdb", NOON)
     days = explanation.days.set_index("date")
     np.testing.assert_allclose(
-        days[list(PART_COLUMNS)].sum(axis=1), days["forecast_mw"] - days["reference_mw"]
+        days[list(CHANGE_COLUMNS)].sum(axis=1), days["forecast_mw"] - days["reference_mw"]
     )
     np.testing.assert_allclose(
         days["forecast_mw"], explanation.forecast.curve["load_mw"].reshape(7, 24).mean(axis=1)

@@ -71,7 +71,7 @@ def test_the_long_term_plans_accuracy_and_quality_are_shown(full_home, report):
 
 
 def test_a_fault_in_one_part_costs_only_that_part_and_old_plans_are_marked(full_home, tmp_path, monkeypatch):
-    monkeypatch.setattr(reasons, "explain_run", lambda *_: 1 / 0)
+    monkeypatch.setattr(reasons, "explain_runs", lambda *_: 1 / 0)
     path = write_report(full_home, ["PL"], NOW + 100 * DAY, tmp_path / "page.html")
     assert "could not be made (ZeroDivisionError)" in words(path, "reasons")
     assert path.read_text().count('class="note"') == 1
