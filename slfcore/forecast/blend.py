@@ -28,7 +28,8 @@ def fit_weights(replay: Replay, bins: LeadBins, calendar: Calendar) -> Fit:
     """Return ``weights`` [kind of day, lead, slot, model] and the ``weight_leads`` that they hold at."""
     errors = (replay.forecast_mw - replay.actual_mw) / replay.level_mw[:, None]
     models, _, slots = errors.shape
-    size = np.abs(errors[np.abs(errors).sum(axis=(1, 2)).argmin()])
+    best_of_slot = np.abs(errors).sum(axis=1).argmin(axis=0)
+    size = np.abs(errors[best_of_slot, :, np.arange(slots)].T)
     counts = bins.ahead * 0.5 ** (replay.age_days / _HALF_LIFE_DAYS)[:, None]
     counts /= size + bins.mean(size, bins.ahead)[bins.index] + 1e-12
     shape = (_KINDS, len(bins.centres_minutes), slots)

@@ -10,7 +10,7 @@ def coarsen(load_mw: Floats) -> Floats:
     per_hour = load_mw.shape[1] // 24
     if per_hour == 1:
         return load_mw
-    return np.asarray(sum(load_mw[:, part::per_hour] for part in range(per_hour))) / per_hour
+    return np.asarray(sum(load_mw[:, part::per_hour] for part in range(per_hour)) / per_hour)
 
 
 def refine(hourly_mw: Floats, minutes: int) -> Floats:

@@ -34,7 +34,7 @@ class Vintages:
     def known_by(self, minute: int) -> bytes:
         """Return all that was known at a moment, for telling two histories apart."""
         known = self._keys <= _keys(self._period, np.array(minute))
-        return self._keys[known].tobytes() + self._value[known].tobytes()
+        return b"".join(each[known].tobytes() for each in (self._keys, self._value))
 
 
 def _keys(period: Ints, minute: Ints) -> Ints:

@@ -106,10 +106,10 @@ def test_a_small_area_far_away_with_negative_net_load_gets_every_plan(plan):
     inputs = simulate_inputs(
         date(2019, 1, 1), date(2024, 1, 31), area=area, minutes=30, mean_mw=10, noise=0.04
     )
-    inputs = replace(inputs, load=inputs.load.assign(load_mw=inputs.load["load_mw"] - 8.5))
+    inputs = replace(inputs, load=inputs.load.assign(load_mw=inputs.load["load_mw"] - 10.5))
     forecaster = Forecaster(inputs, Settings())
     moment = forecaster.timetable(at("2024-01-30")).newest(plan, at("2024-01-30"))
     published = forecaster.issue(plan, moment, challengers=False).published
     assert published.model == Settings().published_model(plan)
     assert not any(each.needs_alert for each in published.fallbacks)
-    assert (published.daily or published.months)["minimum_mw"].min() < 0.5
+    assert (published.daily or published.months)["minimum_mw"].min() < 0

@@ -89,7 +89,7 @@ def _read_pages(start: pd.Timestamp, end: pd.Timestamp, settings: Settings, cloc
         "$first": str(_PAGE_ROWS),
     }
     table, link = web.get(report, parse_page, settings, clock, params=params)
-    tables, seen = [table], set()
+    tables, seen = [table], set[str]()
     while link is not None:
         if not link.startswith(f"{settings.pse_url}/") or ".." in unquote(urlsplit(link).path):
             raise SourceError(f"The link to the next page leaves {settings.pse_url}, so it was not followed.")

@@ -66,7 +66,9 @@ def _run_query(settings: Settings, values: dict[str, Any]) -> list[tuple[Any, ..
     if not settings.sql_url or not settings.sql_query:
         raise SourceError("The SQL source needs both sql_url and sql_query.")
     query = sa.text(settings.sql_query)
-    used = [sa.bindparam(name, values[name]) for name in query.compile().params if name in values]
+    used: list[sa.BindParameter[Any]] = [
+        sa.bindparam(name, values[name]) for name in query.compile().params if name in values
+    ]
     secrets = [settings.sql_url.get_secret_value()]
     url = _parse_url(secrets[0])
     secrets += [
