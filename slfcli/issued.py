@@ -5,7 +5,6 @@ from contextlib import AbstractContextManager
 from datetime import date, datetime, timedelta
 
 import click
-from slfcore.sources.inbox import ingest_inbox
 
 from deployments.connection import connected
 from slfcore import timeline
@@ -14,6 +13,7 @@ from slfcore.home import Home
 from slfcore.operations import issuing, outbox
 from slfcore.operations.issuing import Outcome
 from slfcore.results import Forecast
+from slfcore.sources.inbox import ingest_inbox
 
 
 def take_inbox(home: Home) -> None:
