@@ -89,7 +89,7 @@ def test_a_doubt_names_the_option_that_settles_it(file, text, option, value, fir
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01" + bytes(range(99)), "isn't a table"),
         (b"PK\x03\x04 cut", "damaged or cut off"),
         (b"PAR1 cut", "damaged or cut off"),
-        (gzip.compress(OWN.encode())[:-9], "damaged or cut off"),
+        (gzip.compress(OWN.encode(), mtime=0)[:-9], "damaged or cut off"),
         ('[{"time": "2025-01-20T00:00Z", "load"', "line 1: its JSON is broken"),
         (OWN + "\n2025-01-20T01:00Z,abc\n", "row 4: 'abc' in 'load_mw' is not a number"),
         (OWN + "2025-01-20T01:00Z,１１\n", "row 3: '１１'"),
